@@ -1,0 +1,136 @@
+"""The direct sum, site by site. It shares no code with the fast path, so that it can catch its mistakes."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import BSpline
+from scipy.spatial import distance
+
+from latticeviz.arrays import Array, chunks
+from latticeviz.errors import BudgetError
+from latticeviz.lattice.crystal import Crystal
+from latticeviz.lattice.edits import Displace, Insert, Remove, Restore, Substitute
+from latticeviz.lattice.scene import Scene, scene_units
+from latticeviz.lattice.selection import Where
+
+MAX_SITES = 20_000_000
+SHELL = 6
+
+
+@dataclass(frozen=True, eq=False)
+class SiteList:
+    """Positions (n, 3), charges and species. The first `own` are the scene's, the rest a bulk surface's shell."""
+
+    positions: Array
+    charges: Array
+    species: Array
+    own: int
+
+
+def listed_count(scene: Scene) -> int:
+    """How many sites `list_sites` has to go through."""
+    count = sum(len(edit.sites) for edit in scene.edits if isinstance(edit, Insert))
+    if scene.crystal:
+        margin = 2 * _margin(scene.crystal)
+        count += math.prod(length + margin for length in scene.crystal.shape) * len(scene.crystal.basis)
+    return count
+
+
+def _margin(crystal: Crystal) -> int:
+    return SHELL + int(np.ptp(crystal.fractions, axis=0).max()) if crystal.surface == "bulk" else 0
+
+
+def list_sites(scene: Scene) -> SiteList:
+    if (count := listed_count(scene)) > MAX_SITES:
+        raise BudgetError(f"crystal.repeat: found {count:.3g} sites; at most {MAX_SITES:,} can be listed one by one")
+    inserted = [site for edit in scene.edits if isinstance(edit, Insert) for site in edit.sites]
+    parts = [
+        (
+            np.array([site.at for site in inserted]).reshape(-1, 3),
+            np.array([site.charge for site in inserted], float),
+            np.array([site.species for site in inserted], object),
+        )
+    ]
+    if scene.crystal:
+        parts.insert(0, _edited(scene, scene.crystal))
+    own = sum(len(part[1]) for part in parts)
+    if scene.crystal and scene.crystal.surface == "bulk":
+        parts.append(_shell(scene.crystal))
+    positions, charges, species = map(np.concatenate, zip(*parts, strict=True))
+    return SiteList(positions, charges, species, own)
+
+
+def _coordinates(crystal: Crystal, planes: list[Array]) -> Array:
+    """(i, j, k, b, 3), in cells."""
+    return np.stack(np.meshgrid(*planes, indexing="ij"), axis=-1)[..., None, :] + crystal.fractions
+
+
+def _chosen(where: Where, shape: tuple[int, ...]) -> tuple[Array, ...]:
+    spans = where.cells or [(0, length) for length in shape[:3]]
+    return np.ix_(*(range(*span) for span in spans), sorted(set(where.basis or range(shape[3]))))
+
+
+def _edited(scene: Scene, crystal: Crystal) -> tuple[Array, Array, Array]:
+    planes = [np.arange(each) if isinstance(each, int) else np.array(each) for each in crystal.repeat]
+    ideal = _coordinates(crystal, planes) @ np.array(crystal.cell)
+    shape, kinds = ideal.shape[:4], [(site.species, site.charge) for site in crystal.basis]
+    perfect = np.broadcast_to(np.arange(shape[3], dtype=np.int32), shape)
+    kind, present, shift = perfect.copy(), np.ones(shape, bool), np.zeros(ideal.shape)
+    for edit in scene.edits:
+        if isinstance(edit, Insert):
+            continue
+        sites = _chosen(edit.where, shape)
+        if isinstance(edit, Remove):
+            present[sites] = False
+        elif isinstance(edit, Restore):
+            present[sites], kind[sites], shift[sites] = True, perfect[sites], 0
+        elif isinstance(edit, Substitute):
+            present[sites], kind[sites] = True, len(kinds)
+            kinds.append((edit.species, edit.charge))
+        elif isinstance(edit, Displace):
+            shift[sites] += edit.by
+    ideal += shift
+    species, charges = zip(*kinds, strict=True)
+    return ideal[present], np.array(charges)[kind[present]], np.array(species, object)[kind[present]]
+
+
+def _shell(crystal: Crystal) -> tuple[Array, Array, Array]:
+    margin, fractions = _margin(crystal), crystal.fractions
+    coordinates = _coordinates(crystal, [np.arange(-margin, length + margin) for length in crystal.shape])
+    beyond = np.maximum(fractions.min(axis=0) - coordinates, coordinates - fractions.max(axis=0) - crystal.shape + 1)
+    rising = BSpline.basis_element(np.arange(SHELL + 1.0)).antiderivative()
+    weight = rising(SHELL - beyond.clip(0, SHELL)).prod(axis=-1)
+    weight[(slice(margin, -margin),) * 3] = 0
+    site = np.nonzero(weight)[3]
+    species = np.array([each.species for each in crystal.basis], object)[site]
+    return coordinates[weight != 0] @ np.array(crystal.cell), weight[weight != 0] * crystal.charges[site], species
+
+
+class DirectSum:
+    """The same potential as `solve` gives, at a cost of sites × points."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._sites, self._kernel, self._factor = list_sites(scene), scene.kernel, scene_units(scene).factor
+
+    def _sum(self, points: ArrayLike, own_radius: float) -> Array:
+        points = np.asarray(points, float).reshape(-1, 3)
+        positions, charges, total = self._sites.positions, self._sites.charges, np.zeros(len(points))
+        for some in chunks(len(points), min(len(charges), 50_000), 2e5):
+            for part in chunks(len(charges), 1, 50_000):
+                r = distance.cdist(points[some], positions[part])
+                r[r <= own_radius] = np.inf
+                total[some] += (self._kernel(r) * charges[part]).sum(axis=1)
+        return self._factor * total
+
+    def at(self, points: ArrayLike) -> Array:
+        return self._sum(points, 0.0)
+
+    def at_sites(self, points: ArrayLike) -> Array:
+        positions = self._sites.positions
+        return self._sum(points, 1e-12 * float(np.abs(positions).max(initial=0)))
+
+    def energy(self) -> float:
+        own = self._sites.own
+        return float(self._sites.charges[:own] @ self.at_sites(self._sites.positions[:own])) / 2

@@ -1,0 +1,43 @@
+"""Array types, and the index arithmetic that NumPy lacks."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+EPS = float(np.finfo(float).eps)
+
+
+def group_rows(*columns: Array) -> tuple[Array, Array]:
+    """One representative index for each distinct row, in sorted order, and each row's group."""
+    order = np.lexsort(columns[::-1])
+    starts = np.zeros(len(order), bool)
+    starts[:1] = True
+    for column in columns:
+        ordered = column[order]
+        starts[1:] |= ordered[1:] != ordered[:-1]
+    group = np.empty(len(order), np.intp)
+    group[order] = np.cumsum(starts) - 1
+    return order[starts], group
+
+
+def ragged(counts: Array) -> tuple[Array, Array]:
+    """For counts (2, 3): the owners (0, 0, 1, 1, 1) and the places (0, 1, 0, 1, 2)."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def chunks(length: int, cost_each: float, budget: float = 1e6) -> Iterator[slice]:
+    """Slices of range(length), each costing about `budget` at most."""
+    size = max(1, int(budget / max(cost_each, 1)))
+    for start in range(0, length, size):
+        yield slice(start, min(start + size, length))
+
+
+def used(index: Array, length: int) -> tuple[Array, Array]:
+    """The values of range(length) that occur in `index`, and `index` renumbered to them."""
+    occurs = np.zeros(length, bool)
+    occurs[index] = True
+    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[index]

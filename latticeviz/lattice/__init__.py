@@ -1,0 +1,1 @@
+"""Crystals, edits and scenes, and which sites they hold."""

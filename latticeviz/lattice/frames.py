@@ -1,0 +1,123 @@
+"""The Cartesian frame in which a crystal splits into the fewest blocks.
+
+A block's sites run along the frame's axes. Along a lattice vector that is parallel to none of them, the cells are
+taken one by one: none such is the paper's rectangular case, one gives O(L) blocks and two give O(L²).
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations, permutations
+
+import numpy as np
+
+from latticeviz.arrays import EPS, Array, ragged
+from latticeviz.lattice.boxes import Boxes
+from latticeviz.lattice.crystal import Crystal
+
+Diagonal = tuple[int, int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """`axes` are the frame's as rows; `cell` holds the lattice vectors in it, and `along` the axis that each lies on.
+
+    With a `diagonal` (i, j, sign), vector i is replaced by a_i + sign · a_j. That makes the planes of rhombohedral
+    cells, such as the primitive ones of fcc and bcc, rectangles.
+    """
+
+    axes: Array
+    cell: Array
+    along: tuple[int | None, ...]
+    diagonal: Diagonal | None = None
+
+    @property
+    def is_turned(self) -> bool:
+        return not np.array_equal(self.axes, np.eye(3))
+
+    @property
+    def loose(self) -> list[int]:
+        """The lattice vectors that lie on no axis."""
+        return [vector for vector, axis in enumerate(self.along) if axis is None]
+
+    def pieces(self, counts: Array) -> Array:
+        """The most blocks that boxes of (..., 3) cells make."""
+        counts = np.array(counts, float)
+        if self.diagonal:
+            counts[..., self.diagonal[1]] += counts[..., self.diagonal[0]] - 1
+        return counts[..., self.loose].prod(axis=-1)
+
+    def reindexed(self, boxes: Boxes) -> tuple[Boxes, Array]:
+        """The boxes in terms of `cell`, and the box that each came from."""
+        if self.diagonal is None:
+            return boxes, np.arange(len(boxes))
+        i, j, sign = self.diagonal
+        boxes, parent = boxes.split([i], only=(boxes.stride[:, [i, j]] > 1).any(axis=1))
+        # Cell (m, n) becomes (m, n − sign · m), so each line of constant n − sign · m is one box.
+        owner, place = ragged(boxes.count[:, i] + boxes.count[:, j] - 1)
+        lines = boxes[owner]
+        first, last = lines.first.copy(), lines.last
+        line = first[:, j] - (last[:, i] if sign > 0 else -first[:, i]) + place * lines.stride[:, j]
+        ends = sign * (first[:, j] - line), sign * (last[:, j] - line)
+        lines.first[:, i] = np.maximum(first[:, i], np.minimum(*ends))
+        lines.count[:, i] = np.minimum(last[:, i], np.maximum(*ends)) - lines.first[:, i] + 1
+        lines.first[:, j], lines.stride[:, j], lines.count[:, j] = line, 1, 1
+        return lines, parent[owner]
+
+
+WORLD = Frame(np.eye(3), np.eye(3), (None, None, None))
+
+
+def _cells(crystal: Crystal) -> Iterator[tuple[Array, Diagonal | None]]:
+    cell = np.array(crystal.cell)
+    yield cell, None
+    for i, j in combinations(range(3), 2):
+        if all(not crystal.is_uneven(axis) and crystal.shape[axis] > 1 for axis in (i, j)):
+            for sign in (-1, 1):
+                yield cell + sign * np.outer(np.eye(3)[i], cell[j]), (i, j, sign)
+
+
+def _turnings(cell: Array) -> Iterator[Array]:
+    for first, second in permutations(range(3), 2):
+        x = cell[first] / np.linalg.norm(cell[first])
+        z = np.cross(x, cell[second])
+        z /= np.linalg.norm(z)
+        yield np.array([x, np.cross(z, x), z])
+
+
+def _frame(crystal: Crystal, axes: Array, cell: Array, diagonal: Diagonal | None, slack: float) -> Frame:
+    turned = cell @ axes.T
+    along: list[int | None] = []
+    for vector, components in enumerate(np.abs(turned)):
+        axis, count = int(components.argmax()), crystal.shape[vector]
+        span = np.ptp(crystal.planes(vector, np.array([0, count - 1]))) + 1
+        parallel = np.sort(components)[1] <= max(4 * EPS * components[axis], slack / span)
+        along.append(axis if parallel and (count > 1 or crystal.surface == "bulk") else None)
+    return Frame(axes, turned, tuple(along), diagonal)
+
+
+@lru_cache(maxsize=64)
+def best_frame(crystal: Crystal, slack: float, may_turn: bool = True) -> Frame:
+    """`slack` is how far a site may move when a nearly parallel vector is taken as parallel."""
+    counts = np.array(crystal.shape) + (12 if crystal.surface == "bulk" else 0)
+    best, fewest = WORLD, math.inf
+    for turn in (False, True) if may_turn else (False,):
+        for cell, diagonal in _cells(crystal):
+            for axes in _turnings(cell) if turn else [np.eye(3)]:
+                frame = _frame(crystal, axes, cell, diagonal, slack)
+                if diagonal and (frame.along[diagonal[0]] is None or frame.along[diagonal[1]] is not None):
+                    continue
+                if (pieces := float(frame.pieces(counts))) == 1:
+                    return frame
+                # Turning makes slices in the scene's own axes dearer, so it must pay.
+                if (cost := pieces * (2 if turn else 1)) < fewest:
+                    best, fewest = frame, cost
+    return best
+
+
+def row_axis(crystal: Crystal) -> int:
+    """A lattice vector whose rows are blocks."""
+    frame = best_frame(crystal, 1e-12 * float(np.abs(crystal.cell).max()))
+    replaced = frame.diagonal[0] if frame.diagonal else None
+    return max(range(3), key=lambda v: (frame.along[v] is not None and v != replaced, crystal.shape[v]))

@@ -1,0 +1,110 @@
+"""Which sites a scene holds, and in what state, found without listing them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from latticeviz.arrays import Array, group_rows
+from latticeviz.errors import BudgetError
+from latticeviz.lattice.boxes import Boxes
+from latticeviz.lattice.crystal import Crystal, Site
+from latticeviz.lattice.edits import Edit, Insert, State
+from latticeviz.lattice.frames import row_axis
+from latticeviz.lattice.regions import Regions, apply_to_regions
+from latticeviz.lattice.runs import apply_to_runs, run_count
+from latticeviz.lattice.steps import StateTable, Step, steps_of
+
+MAX_RUNS = 2_000_000
+MAX_REGIONS = 20_000
+FEW_REGIONS = 1_500
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The lattice is `regions` plus `runs`; their states are numbers into `states`."""
+
+    crystal: Crystal | None
+    regions: Regions
+    runs: Regions
+    states: Sequence[State]
+    inserted: tuple[Site, ...]
+
+    @cached_property
+    def present(self) -> Array:
+        return np.array([state.present for state in self.states])
+
+    @cached_property
+    def shifts(self) -> Array:
+        return np.array([state.shift for state in self.states])
+
+    @cached_property
+    def inserted_positions(self) -> Array:
+        return np.array([site.at for site in self.inserted], float).reshape(-1, 3)
+
+    def charges(self, basis: Array, state: Array) -> Array:
+        """The charge of each pair of basis site and state, were it present."""
+        own = np.array([math.nan if each.charge is None else each.charge for each in self.states])[state]
+        return np.where(np.isnan(own), self.crystal.charges[basis], own) if self.crystal else own
+
+    @cached_property
+    def census(self) -> dict[float, int]:
+        """The exact number of sites of each charge."""
+        lattice = Regions.joined([self.regions, self.runs])
+        lattice = lattice[self.present[lattice.state]]
+        charges, counts = self.charges(lattice.boxes.basis, lattice.state), lattice.boxes.count
+        distinct, group = group_rows(charges, *counts.T)
+        census: dict[float, int] = {}
+        for row, times in zip(distinct, np.bincount(group, lattice.sign), strict=True):
+            charge = float(charges[row])
+            census[charge] = census.get(charge, 0) + int(times) * math.prod(counts[row].tolist())
+        for site in self.inserted:
+            census[site.charge] = census.get(site.charge, 0) + 1
+        return {charge: count for charge, count in census.items() if count}
+
+    def sites_in(self, window: Boxes) -> tuple[Boxes, Array]:
+        """The lattice sites in disjoint boxes, one by one, and their states."""
+        lattice = Regions.joined([self.regions, self.runs])
+        common, which, _ = lattice.boxes.overlaps(window)
+        sites, parent = common.split(range(3))
+        distinct, group = group_rows(sites.basis, *sites.first.T)
+        # The signs cancel for every state but the true one, so the signed sum of the numbers is its number.
+        state = np.bincount(group, (lattice.sign * lattice.state)[which[parent]])
+        return sites[distinct], state.astype(np.intp)
+
+
+def whole_crystal(crystal: Crystal) -> Boxes:
+    return Boxes.of_ranges([range(count) for count in crystal.shape], range(len(crystal.basis)))
+
+
+def resolve(crystal: Crystal | None, edits: Sequence[Edit]) -> Layout:
+    inserted = tuple(site for edit in edits if isinstance(edit, Insert) for site in edit.sites)
+    if crystal is None:
+        nothing = Regions.perfect(Boxes.joined([]))
+        return Layout(None, nothing, nothing, [State()], inserted)
+    axis = row_axis(crystal)
+    steps = steps_of(crystal, [edit for edit in edits if not isinstance(edit, Insert)])
+    runs = np.array([run_count(step.chosen, axis) for step in steps])
+    ragged = np.array([step.scattered for step in steps], bool)
+    # Boxes stay whole while they make few regions. If they overlap much, ever larger ones are cut into runs.
+    for small, limit in (0, FEW_REGIONS), (64, FEW_REGIONS), (4096, FEW_REGIONS), (MAX_RUNS, 0), (64, 0), (0, 0):
+        by_rows, table = ragged | (runs <= small), StateTable()
+        large = [each for step, rows in zip(steps, by_rows, strict=True) for each in _region_steps(step, rows)]
+        if runs[by_rows].sum() > MAX_RUNS or len(large) > (limit or MAX_REGIONS) // 8:
+            continue
+        whole = whole_crystal(crystal)
+        regions = apply_to_regions(whole, large, table, (limit or MAX_REGIONS) + 4 * len(whole))
+        if regions is not None:
+            return Layout(crystal, regions, apply_to_runs(steps, list(by_rows), table, axis), table.states, inserted)
+    raise BudgetError(
+        f"edits: found {len(steps):,} edits that cut the crystal into more than {MAX_REGIONS:,} boxes or "
+        f"{MAX_RUNS:,} rows; use fewer, smaller or less overlapping ones"
+    )
+
+
+def _region_steps(step: Step, by_rows: bool) -> list[Step]:
+    if not by_rows:
+        return [step]
+    return [] if step.within is None else [Step(step.edit, step.within)]

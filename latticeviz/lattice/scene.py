@@ -1,0 +1,121 @@
+"""The scene: everything needed to repeat a result."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from latticeviz.errors import shown
+from latticeviz.kernels.radial import Kernel, Newton
+from latticeviz.lattice.crystal import Crystal
+from latticeviz.lattice.edits import Edit, Insert
+from latticeviz.lattice.layout import Layout, resolve
+from latticeviz.schema import Model, Number, input_error
+from latticeviz.units import Units, units_of
+
+VERSION = 1
+MAX_EDITS = 200_000
+MAX_INSERTED = 200_000
+
+
+class Scene(Model):
+    """A crystal, edits, a kernel and a tolerance. Takes the scene file's keys; frozen, so edits return a new one."""
+
+    version: Literal[1] = 1
+    title: Annotated[str, Field(max_length=1000)] = ""
+    units: Literal["reduced", "angstrom"] = "reduced"
+    crystal: Crystal | None = None
+    edits: tuple[Edit, ...] = ()
+    kernel: Kernel = Newton()
+    tolerance: Number = 1e-6
+
+    def __init__(self, /, **keys: Any) -> None:
+        try:
+            super().__init__(**keys)
+        except ValidationError as failure:
+            raise input_error(failure) from None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_readable(cls, keys: Any) -> Any:
+        # First, because a newer file's other keys would only mislead.
+        if (version := keys.get("version", VERSION)) != VERSION or isinstance(version, bool):
+            raise ValueError(f"version: found {shown(version)}; this latticeviz reads {VERSION}, so upgrade it")
+        if isinstance(edits := keys.get("edits"), list | tuple) and len(edits) > MAX_EDITS:
+            raise ValueError(f"edits: found {len(edits):,}; use at most {MAX_EDITS:,}, with boxes for regular parts")
+        return keys
+
+    @field_validator("tolerance")
+    @classmethod
+    def _is_reachable(cls, tolerance: float) -> float:
+        if not 1e-12 <= tolerance <= 1e-1:
+            raise ValueError(f"found {tolerance:g}; use a value from 1e-12 to 0.1")
+        return tolerance
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        inserted = 0
+        for number, edit in enumerate(self.edits):
+            if isinstance(edit, Insert):
+                inserted += len(edit.sites)
+            elif self.crystal is None:
+                raise ValueError(f"edits[{number}]: found {edit.do!r} but no crystal; add one, or only insert sites")
+            elif misfit := edit.where.misfit(self.crystal):
+                raise ValueError(f"edits[{number}].where.{misfit}")
+        if inserted > MAX_INSERTED:
+            raise ValueError(f"edits: found {inserted:,} inserted sites; use at most {MAX_INSERTED:,}")
+        if self.crystal and self.crystal.surface == "bulk" and isinstance(self.kernel, Newton):
+            charges = self.crystal.charges
+            if abs(charges.sum()) > 1e-9 * abs(charges).sum():
+                raise ValueError(
+                    f"crystal.surface: found 'bulk' for a cell of charge {charges.sum():+g}, whose Coulomb sum has no "
+                    "bulk limit; make the cell neutral, or use 'cut'"
+                )
+        return self
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return resolve(self.crystal, self.edits)
+
+    @property
+    def site_count(self) -> int:
+        """Exact, and without a bulk surface's shell."""
+        return sum(self._layout.census.values())
+
+    @property
+    def net_charge(self) -> float:
+        # In exact fractions, or one vacancy would vanish among 10²⁴ ions.
+        return float(sum(Fraction(repr(charge)) * count for charge, count in self._layout.census.items()))
+
+    def replace(self, **keys: Any) -> "Scene":
+        """The scene with some of the file's top-level keys set anew."""
+        return Scene(**{name: getattr(self, name) for name in Scene.model_fields} | keys)
+
+    def remove(self, **where: Any) -> "Scene":
+        """Keywords are those of the file's `where`."""
+        return self._then(do="remove", where=where)
+
+    def restore(self, **where: Any) -> "Scene":
+        return self._then(do="restore", where=where)
+
+    def substitute(self, species: str, charge: float, **where: Any) -> "Scene":
+        return self._then(do="substitute", species=species, charge=charge, where=where)
+
+    def displace(self, by: Sequence[float], **where: Any) -> "Scene":
+        return self._then(do="displace", by=by, where=where)
+
+    def insert(self, species: str, charge: float, at: Sequence[float]) -> "Scene":
+        return self._then(do="insert", sites=[{"species": species, "charge": charge, "at": at}])
+
+    def _then(self, **edit: Any) -> "Scene":
+        return self.replace(edits=(*self.edits, edit))
+
+
+def layout_of(scene: Scene) -> Layout:
+    return scene._layout
+
+
+def scene_units(scene: Scene) -> Units:
+    return units_of(scene.units, scene.kernel.electrostatic)

@@ -1,0 +1,147 @@
+"""From the tolerance to the Gaussian sums that keep it."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from latticeviz.arrays import EPS, Array
+from latticeviz.errors import AccuracyWarning, InputError
+from latticeviz.kernels.gaussians import Target
+from latticeviz.kernels.radial import Terms, magnitude
+from latticeviz.lattice.scene import Scene, layout_of, scene_units
+from latticeviz.lattice.spacing import cluster_spacing, crystal_spacing
+from latticeviz.summation.contacts import HOLE
+from latticeviz.summation.sources import Sources
+
+# Beyond this many screening lengths between neighbours, the Gaussians that matter underflow.
+MAX_SCREENING = 100
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The quantities that the tolerance is stated in: d, the core and `scale`, with the kernel in the scene's units."""
+
+    terms: Terms
+    tolerance: float
+    spacing: float
+    core: float
+    largest_charge: float
+
+    @classmethod
+    def of(cls, scene: Scene) -> "Scales":
+        layout, factor = layout_of(scene), scene_units(scene).factor
+        spacing = crystal_spacing(scene.crystal) if scene.crystal else cluster_spacing(layout.inserted_positions)
+        terms = tuple(
+            term._replace(amplitude=factor * term.amplitude) for term in scene.kernel.terms() if term.amplitude
+        )
+        if not terms:
+            raise InputError("kernel: found only parameters of 0, so there is no potential; give it a strength")
+        if (screening := spacing * min(term.decay for term in terms)) > MAX_SCREENING:
+            raise InputError(
+                f"kernel: found a decay of exp(−{screening:.3g}) from one site to the next; "
+                f"check its unit, and keep decay × spacing below {MAX_SCREENING}"
+            )
+        core = scene.kernel.core or scene.kernel.core_fraction * spacing
+        if not 1e-9 <= core / spacing <= 1e3:
+            raise InputError(f"kernel.core: found {core:g}; use 1e-9 to 1000 times the spacing, {spacing:g}")
+        if any(term.power > 1 and not 1e-15 <= term.length / spacing <= 1e15 for term in terms):
+            raise InputError(f"kernel: found lengths over 10¹⁵ times off the spacing, {spacing:g}; check their unit")
+        largest = max(map(abs, layout.census), default=0.0) or 1.0
+        return cls(terms, scene.tolerance, spacing, core, largest)
+
+    @cached_property
+    def scale(self) -> float:
+        return self.largest_charge * float(magnitude(self.terms, self.spacing))
+
+    @property
+    def hole(self) -> float:
+        return HOLE * self.spacing
+
+    @property
+    def slack(self) -> float:
+        """How far a site may be misplaced unnoticed."""
+        return 0.02 * self.tolerance * min(self.core, self.spacing) / max(1, *(term.power for term in self.terms))
+
+    def kernel(self, r: Array) -> Array:
+        return sum((term(r) for term in self.terms[1:]), self.terms[0](r))
+
+    def slope(self, r: Array) -> Array:
+        return sum((term.slope(r) for term in self.terms[1:]), self.terms[0].slope(r))
+
+
+class Accuracy:
+    """A relative error δ in the kernel is an error of δ · Σ|q p| in the potential.
+
+    With one sign throughout that is δ · |V|, so δ is the tolerance. Otherwise V may vanish where Σ|q p| is large, and δ
+    is the tolerance times scale over a bound on Σ|q p|. The number of terms grows only with log δ.
+    """
+
+    def __init__(self, scales: Scales, sources: Sources, one_signed: bool) -> None:
+        self.scales = scales
+        self._one_signed = one_signed and len({term.amplitude > 0 for term in scales.terms}) == 1
+        charge = np.abs(sources.charge)
+        self._gross = max(float(charge @ sources.sizes), scales.largest_charge)
+        self._heaviest = max(float(charge.max(initial=0)), scales.largest_charge)
+        self._crowd = self._heaviest * (2 + min(int(sources.moved.sum()), 1000))
+        self._has_moved = bool(sources.moved.any())
+        self._has_vacancies = bool((sources.sign < 0).any())
+        bounds = sources.bounds if len(sources) else np.zeros((3, 2, 1))
+        self.bounds = np.array([bounds[:, 0].min(axis=1), bounds[:, 1].max(axis=1)]).T
+
+    @cached_property
+    def _beyond_hole(self) -> float:
+        """A bound on Σ|q p| from outside the hole, with sites packed as closely as d allows."""
+        scales = self.scales
+        r = scales.hole * 1.25 ** np.arange(150)
+        within = np.minimum(self._heaviest * (2 * r / scales.spacing + 1) ** 3, self._gross)
+        return float(np.diff(within[1:], prepend=0) @ magnitude(scales.terms, r[:-1]))
+
+    def _gross_potential(self, near: float) -> float:
+        """The same, with the closest that a point can come to a site and still have a small potential."""
+        scales = self.scales
+        r = np.geomspace(near, max(near, scales.hole), 64)
+        cancels = (np.abs(scales.kernel(r)) < 0.8 * magnitude(scales.terms, r)) | self._has_moved
+        closest = r[max(int(np.argmax(np.r_[cancels, True])) - 1, 0)]
+        return self._beyond_hole + self._crowd * float(magnitude(scales.terms, closest))
+
+    def target(self, window: Array, near: float, tighter: float = 1.0, may_cancel: bool = False) -> Target:
+        """For a (3, 2) window of points. Rounded, so that like requests share a cached sum."""
+        scales = self.scales
+        allowed = scales.tolerance * scales.scale / tighter
+        relative = scales.tolerance / tighter
+        if may_cancel or not self._one_signed:
+            relative = max(_power_of_two_below(0.5 * allowed / self._gross_potential(near)), EPS / 4)
+        absolute = _power_of_two_below(0.03 * allowed / self._gross)
+        span = np.maximum(window[:, 1] - self.bounds[:, 0], self.bounds[:, 1] - window[:, 0])
+        distances = scales.spacing * 2 ** (np.arange(800) / 4)
+        needed = (distances < math.hypot(*span)) & (magnitude(scales.terms, distances) > absolute / 4)
+        return Target(scales.terms, relative, absolute, float(distances[min(needed.sum(), len(distances) - 1)]))
+
+    @property
+    def negligible(self) -> float:
+        """What may be dropped from a potential altogether."""
+        return 0.01 * self.scales.tolerance * self.scales.scale
+
+    @property
+    def may_lose_digits(self) -> bool:
+        return 50 * EPS * self._gross_potential(self.scales.hole) > self.scales.tolerance * self.scales.scale
+
+    def vacancies_lose_digits(self, peak: float) -> bool:
+        """Whether a site and its vacancy, each with Gaussians that add to `peak`, leave too much rounding behind."""
+        return self._has_vacancies and 50 * EPS * self._heaviest * peak > self.scales.tolerance * self.scales.scale
+
+    def warn_if_noisy(self, values: Array, noise: Array | float) -> None:
+        reached = float(np.max(noise / np.maximum(np.abs(values), self.scales.scale), initial=0))
+        if reached > self.scales.tolerance:
+            message = (
+                f"Large sums cancel here, so float64 reaches an estimated {reached:.0e} and not the tolerance "
+                f"{self.scales.tolerance:g}. Use a smaller crystal or a looser tolerance."
+            )
+            warnings.warn(AccuracyWarning(message, reached), stacklevel=4)
+
+
+def _power_of_two_below(x: float) -> float:
+    return 2.0 ** math.floor(math.log2(x))

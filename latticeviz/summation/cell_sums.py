@@ -1,0 +1,156 @@
+"""The 1-D sums averaged over the cells of a grid: the vectors of the canonical tensor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from latticeviz.arrays import EPS, Array, chunks, group_rows
+from latticeviz.summation import gauss
+from latticeviz.summation.combs import Combs, Probe
+from latticeviz.summation.line_sums import by_stride, neighbours, summed_by_term, whole_sums
+
+# Gauss–Legendre nodes that average a Gaussian over a cell to rounding level, up to each t · h.
+_SMOOTH = (2e-4, 2), (0.01, 3), (0.2, 5), (0.9, 9)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """`count` cells of `width` h from `lower` on."""
+
+    lower: float
+    width: float
+    count: int
+
+
+def _in_cells(combs: Combs, cells: Cells) -> tuple[Array, Array]:
+    """Each comb's first member and its spacing, in cell widths from the grid's lower end."""
+    lower = Probe.at(cells.lower, combs.period)
+    start = (combs.first - lower.index) * combs.period + (combs.offset - lower.rest)
+    return start / cells.width, np.where(combs.count > 1, combs.stride * combs.period / cells.width, 0)
+
+
+def _rounding(start: Array, spacing: Array, count: Array) -> Array:
+    return 8 * EPS * (np.abs(start) + spacing * count + 1)
+
+
+def _in_step(combs: Combs, start: Array, spacing: Array) -> Array:
+    """Whether all of a comb's members lie alike in their cells."""
+    drift = np.abs(spacing - np.rint(spacing)) * combs.count
+    return (drift <= _rounding(start, spacing, combs.count)) & ((combs.count == 1) | (spacing > 0.5))
+
+
+def clearance(combs: Combs, cells: Cells) -> float:
+    """A lower bound on the distance from a member to a cell face that it does not lie on."""
+    start, spacing = _in_cells(combs, cells)
+    if not _in_step(combs, start, spacing).all():
+        return 0.0
+    gap = np.abs(start - np.rint(start))
+    return cells.width * float(np.where(gap <= _rounding(start, spacing, combs.count), 1, gap).min(initial=1))
+
+
+def cell_sums(combs: Combs, cells: Cells, t: Array) -> Array:
+    """(terms, combs, cells). Combs in step with the grid are windows on a reference vector; the rest are integrated."""
+    start, spacing = _in_cells(combs, cells)
+    inside = (start > -cells.count) & (start + spacing * (combs.count - 1) < 2 * cells.count)
+    windowed = np.flatnonzero(_in_step(combs, start, spacing) & inside)
+    sums, done = np.empty((len(t), len(combs), cells.count)), np.zeros(len(combs), bool)
+    grain = 32 * EPS * cells.count
+    cell = np.floor(start[windowed] + grain)
+    phase = start[windowed] - cell
+    firsts, group = group_rows(np.rint(phase / grain))
+    for number, first in enumerate(firsts):
+        alike = group == number
+        members = windowed[alike]
+        if combs.count[members].sum() > 1:
+            shifts = cell[alike].astype(int), np.rint(spacing[members]).astype(int), combs.count[members]
+            on_face = abs(phase[first]) < grain
+            sums[:, members] = _shift_and_window(t * cells.width, 0 if on_face else phase[first], *shifts, cells.count)
+            done[members] = True
+    if not done.all():
+        sums[:, ~done] = _integrated(combs[~done], cells, t)
+    return sums
+
+
+def _shift_and_window(t: Array, phase: float, cell: Array, stride: Array, count: Array, length: int) -> Array:
+    """The paper's assembled vectors, with lengths in cell widths."""
+    last = cell + stride * (count - 1)
+    reference = np.empty((len(t), length + last.max() - cell.min()))
+    left = np.arange(reference.shape[1]) - last.max() - phase
+    for row, width in zip(reference, t, strict=True):
+        reached = slice(*np.searchsorted(left, [-gauss.FLAT / width - 1, gauss.FLAT / width]))
+        row[:] = 0
+        row[reached] = gauss.integral(width * left[reached], width * (left[reached] + 1), width) / width
+    sums = np.empty((len(t), len(cell), length))
+    for n in range(len(cell)):
+        window = reference[:, last.max() - last[n] : last.max() - cell[n] + length]
+        sums[:, n] = window if count[n] == 1 else _strided_sums(window, stride[n], count[n], length)
+    return sums
+
+
+def _strided_sums(vectors: Array, stride: int, count: int, length: int) -> Array:
+    """Σ_m vectors[:, i + m · stride] for m < count and i < length.
+
+    Each sum is a suffix of one stretch of `count` entries plus a prefix of the next. Unlike a difference of running
+    sums, that leaves no rounding from the peaks in the cells between them.
+    """
+    stretch = stride * count
+    padded = np.zeros((len(vectors), (-(-length // stretch) + 1) * stretch))
+    padded[:, : vectors.shape[1]] = vectors
+    stretches = padded.reshape(len(vectors), -1, count, stride)
+    sums = np.cumsum(stretches[:, :-1, ::-1], axis=2)[:, :, ::-1]
+    sums[:, :, 1:] += np.cumsum(stretches[:, 1:, :-1], axis=2)
+    return sums.reshape(len(vectors), -1)[:, :length]
+
+
+def _integrated(combs: Combs, cells: Cells, t: Array) -> Array:
+    sums = np.empty((len(t), len(combs), cells.count))
+    ends = [0, *np.searchsorted(t * cells.width, [limit for limit, _ in _SMOOTH])]
+    rules = [special.roots_legendre(nodes) for _, nodes in _SMOOTH]
+    for part in chunks(cells.count, 10 * len(t) * len(combs), 2e6):
+        edges = np.arange(part.start, part.stop + 1)
+        for start, stop, (nodes, weights) in zip(ends, ends[1:], rules, strict=False):
+            if stop > start:
+                probe = Probe.at(cells.lower, combs.period, (edges[:-1, None] + (nodes + 1) / 2).ravel() * cells.width)
+                values = whole_sums(combs, probe, t[start:stop])
+                sums[start:stop, :, part] = values.reshape(*values.shape[:2], -1, len(nodes)) @ (weights / 2)
+        if ends[-1] < len(t):
+            probe = Probe.at(cells.lower, combs.period, edges * cells.width)
+            sums[ends[-1] :, :, part] = _between_edges(combs, probe, t[ends[-1] :], cells.width)
+    return sums
+
+
+def _signed_tail(z: Array) -> Array:
+    """∫ g up to z, in units of √π, less the step that it tends to."""
+    return np.where(z > 0, -0.5, 0.5) * special.erfc(np.abs(z).clip(max=gauss.FLAT))
+
+
+def _between_edges(combs: Combs, edges: Probe, t: Array, width: float) -> Array:
+    """For Gaussians narrower than a cell: the members in the cell, plus what leaks across its faces."""
+    place, way = combs.nearest(edges)
+    scale = t[:, None, None]
+    leaks, inside = _signed_tail(scale * way), np.diff(place + (way > 0))
+    dense_parts = []
+    for group, spacing in by_stride(combs):
+        dense, count = int(np.searchsorted(t, gauss.DENSE / spacing)), combs.count[group, None]
+        term, step = neighbours(t[dense:] * spacing, int(count.max()))
+        steps = step[:, None, None]
+        exists = (steps >= -place[group]) & (steps < count - place[group])
+        tails = _signed_tail(scale[dense:][term] * (way[group] - steps * spacing)) * exists
+        leaks[dense:, group] += summed_by_term(tails, term, len(t) - dense)
+        if dense:
+            mass = _dense_mass(t[:dense] * spacing, place[group], way[group] / spacing, count)
+            dense_parts.append((dense, group, mass))
+    masses = inside + np.diff(leaks)
+    for dense, group, mass in dense_parts:
+        masses[:dense, group] = mass
+    return masses * (2 * gauss.HALF_ROOT_PI / (scale * width))
+
+
+def _dense_mass(beta: Array, place: Array, way: Array, count: Array) -> Array:
+    """The same by Euler–Maclaurin, where a Gaussian spans many members."""
+    scale = beta[:, None, None]
+    ends = scale[..., None] * np.array([way + (place + 0.5), way - (count - place - 0.5)])
+    at_ends = gauss.second_tail(ends) / scale[..., None] + gauss.corrections(ends, beta, -1)
+    covered = np.diff(place) + np.diff(way.clip(-0.5, 0.5))
+    return covered + np.diff(at_ends[:, 0] - at_ends[:, 1]) / (2 * gauss.HALF_ROOT_PI)

@@ -1,0 +1,73 @@
+"""The unit Gaussian g(z) = exp(−z²): derivatives, integrals and the Euler–Maclaurin series, free of cancellation."""
+
+import math
+
+import numpy as np
+from numpy.polynomial import hermite
+from scipy import special
+
+from latticeviz.arrays import Array
+
+HALF_ROOT_PI = math.sqrt(math.pi) / 2
+# g is below 1e-18 beyond REACH. It is floored at FLAT, so that products of three never become subnormal, which is slow.
+REACH, FLAT = 6.5, 15.0
+# Below this t · spacing, ten Euler–Maclaurin corrections reach rounding level.
+DENSE = 0.3
+CORRECTIONS = 10
+
+_ORDERS = np.arange(CORRECTIONS + 1)
+# B_2j(½) / (2j)!, the coefficients of the midpoint rule's series.
+MIDPOINT = (
+    (2.0 ** (1 - 2 * _ORDERS) - 1) * special.zeta(2 * _ORDERS) * -2 * (-1) ** _ORDERS / (2 * np.pi) ** (2 * _ORDERS)
+)
+# Row n holds the polynomial g⁽ⁿ⁾ / g.
+_DERIVATIVES = np.zeros((2 * CORRECTIONS + 1,) * 2)
+for _n in range(len(_DERIVATIVES)):
+    _DERIVATIVES[_n, : _n + 1] = (-1) ** _n * hermite.herm2poly(np.eye(_n + 1)[_n])
+
+
+def gaussian(z: Array, slope: bool = False) -> Array:
+    value = np.square(z)
+    np.minimum(value, FLAT**2, out=value)
+    np.exp(np.negative(value, out=value), out=value)
+    return -2 * z.clip(-FLAT, FLAT) * value if slope else value
+
+
+def derivative_series(z: Array, coefficients: Array, lowest: int) -> Array:
+    """Σ_j coefficients[k, j] g⁽ˡᵒʷᵉˢᵗ ⁺ ²ʲ⁾(z[k, ...])"""
+    z = z.clip(-FLAT, FLAT)
+    orders = lowest + 2 * np.arange(coefficients.shape[1])
+    polynomial = coefficients @ _DERIVATIVES[orders, lowest % 2 : orders[-1] + 1 : 2]
+    square, value = z * z, np.zeros_like(z)
+    for column in polynomial.T[::-1]:
+        value *= square
+        value += column.reshape(-1, *[1] * (z.ndim - 1))
+    return value * np.exp(-square) * (z if lowest % 2 else 1)
+
+
+def corrections(z: Array, beta: Array, order: int = 0) -> Array:
+    """An end's Euler–Maclaurin terms for Σ g⁽ᵒʳᵈᵉʳ⁾ over points of spacing beta[k]; order is −1, 0 or 1."""
+    count = CORRECTIONS if beta.max() > 0.02 else 4
+    return derivative_series(z, MIDPOINT[1 : count + 1] * beta[:, None] ** (2 * _ORDERS[1 : count + 1] - 1), order + 1)
+
+
+def integral(low: Array, high: Array, width: Array) -> Array:
+    """∫ g from low to high. The width, high − low, is passed since the difference may have lost its digits."""
+    near, far = np.minimum(np.abs(low), np.abs(high)), np.maximum(np.abs(low), np.abs(high))
+    tail_near, tail_far = special.erfc(near.clip(max=FLAT)), special.erfc(far.clip(max=FLAT))
+    value = HALF_ROOT_PI * np.where((low < 0) & (high > 0), 2 - tail_near - tail_far, tail_near - tail_far)
+    width = np.broadcast_to(width, value.shape)
+    if (short := width < 0.1).any():
+        nodes, weights = _LEGENDRE
+        middle, half = (low[short] + high[short]) / 2, width[short] / 2
+        value[short] = half * (weights @ gaussian(middle + nodes[:, None] * half))
+    return value
+
+
+_LEGENDRE = special.roots_legendre(5)
+
+
+def second_tail(z: Array) -> Array:
+    """The second antiderivative of g, less its asymptote (√π / 2) |z|."""
+    z = np.abs(z).clip(max=FLAT)
+    return gaussian(z) / 2 - HALF_ROOT_PI * z * special.erfc(z)

@@ -1,0 +1,102 @@
+"""Sources that are assembled together, and their potential at scattered points from outside each point's hole."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from latticeviz.arrays import EPS, Array, chunks
+from latticeviz.kernels.gaussians import GaussianSum
+from latticeviz.summation.accuracy import Scales
+from latticeviz.summation.assembly import Assembly, assemble
+from latticeviz.summation.combs import Probe
+from latticeviz.summation.line_sums import line_sums, whole_sums
+from latticeviz.summation.sources import Part, Sources
+
+MAX_LISTED = 2_000_000
+FEW_BLOCKS = 32
+
+
+class Group:
+    def __init__(self, sources: Sources) -> None:
+        self.sources = sources
+        self.site_count = float(sources.sizes.sum())
+
+    @cached_property
+    def assembly(self) -> Assembly:
+        return assemble(self.sources, thorough=bool((self.sources.part != Part.SCATTERED).all()))
+
+    @cached_property
+    def listed(self) -> Sources:
+        return self.sources.split(range(3))
+
+    def cost_per_point(self, terms: int) -> tuple[float, float]:
+        """Rough nanoseconds through the Gaussians, and site by site."""
+        assembly = self.assembly
+        by_blocks = terms * (10.0 * len(assembly) + 8 * sum(axis.cost for axis in assembly.axes))
+        may_list = len(assembly) > FEW_BLOCKS and self.site_count <= MAX_LISTED
+        return by_blocks, 15 * self.site_count if may_list else np.inf
+
+    def outside_holes(self, probes: Sequence[Probe], gaussians: GaussianSum, scales: Scales, gradient: bool) -> Array:
+        """(1, m) potentials, or their (3, m) gradients. Rows and loose sites can be cheaper site by site."""
+        by_blocks, by_sites = self.cost_per_point(len(gaussians))
+        values = np.zeros((3 if gradient else 1, len(probes[0])))
+        for part in chunks(len(probes[0]), min(by_blocks, by_sites), 2e6) if len(self.assembly) else ():
+            some = [probe[part] for probe in probes]
+            if by_sites < by_blocks:
+                values[:, part] = _by_sites(self.listed, some, scales, gradient)
+            else:
+                values[:, part] = _by_blocks(self.assembly, some, gaussians, scales.hole, gradient)
+        return values
+
+    def rounding(self, probes: Sequence[Probe], gaussians: GaussianSum, hole: float) -> Array:
+        """An estimate of the rounding error at each point: each factor is known to eps times its absolute sum."""
+        assembly, noise = self.assembly, np.zeros(len(probes[0]))
+        gaussians = gaussians[gaussians.t * hole < 1]
+        for part in chunks(len(noise), self.cost_per_point(len(gaussians))[0], 2e6) if len(assembly) else ():
+            net, gross = [], []
+            for axis, index, probe in zip(assembly.axes, assembly.index, probes, strict=True):
+                sums = whole_sums(axis.combs, probe[part], gaussians.t)
+                net.append(np.abs(axis.factors(sums))[:, index])
+                gross.append(np.abs(axis.absolute().factors(sums))[:, index])
+            spread = gross[0] * net[1] * net[2] + net[0] * gross[1] * net[2] + net[0] * net[1] * gross[2]
+            noise[part] = EPS * np.abs(gaussians.weights) @ (np.abs(assembly.weight) @ spread)
+        return noise
+
+
+def without_hole(splits: Sequence[tuple[Array, Array]]) -> list[tuple[Array, Array, Array]]:
+    """Products that add up to XYZ − X₀Y₀Z₀, from each factor's parts outside and inside the hole. None subtracts."""
+    (x_out, x_in), (y_out, y_in), (z_out, z_in) = splits
+    z = z_out + z_in
+    return [(x_out, y_out + y_in, z), (x_in, y_out, z), (x_in, y_in, z_out)]
+
+
+def split_by_hole(nearest: Array, others: Array, way: Array, hole: float) -> tuple[Array, Array]:
+    inside = np.abs(way) < hole
+    return others + nearest * ~inside, nearest * inside
+
+
+def _by_blocks(
+    assembly: Assembly, probes: Sequence[Probe], gaussians: GaussianSum, hole: float, gradient: bool
+) -> Array:
+    def split(axis: int, slope: bool) -> tuple[Array, Array]:
+        factors, index = assembly.axes[axis], assembly.index[axis]
+        outside, inside = split_by_hole(*line_sums(factors.combs, probes[axis], gaussians.t, slope), hole)
+        return factors.factors(outside)[:, index], factors.factors(inside)[:, index]
+
+    plain = [split(axis, False) for axis in range(3)]
+    cases = [[*plain[:axis], split(axis, True), *plain[axis + 1 :]] for axis in range(3)] if gradient else [plain]
+    sums = [sum(x * y * z for x, y, z in without_hole(case)) for case in cases]
+    return np.array([gaussians.weights @ (assembly.weight @ each) for each in sums])
+
+
+def _by_sites(sites: Sources, probes: Sequence[Probe], scales: Scales, gradient: bool) -> Array:
+    ways = [combs.nearest(probe)[1] for combs, probe in zip(sites.combs, probes, strict=True)]
+    r = np.sqrt(ways[0] ** 2 + ways[1] ** 2 + ways[2] ** 2)
+    close = np.nonzero(r < 2 * scales.hole)
+    inside = np.all([np.abs(way[close]) < scales.hole for way in ways], axis=0)
+    r[close[0][inside], close[1][inside]] = np.inf
+    if not gradient:
+        return (sites.charge @ scales.kernel(r))[None]
+    pull = scales.slope(r) / r
+    return np.array([sites.charge @ (pull * way) for way in ways])

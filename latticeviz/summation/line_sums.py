@@ -1,0 +1,76 @@
+"""X_k(x) = Σ_i exp(−t_k² (x − x_i)²) over a comb, at a cost independent of its length."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from latticeviz.arrays import Array, ragged
+from latticeviz.summation import gauss
+from latticeviz.summation.combs import Combs, Probe
+
+
+def by_stride(combs: Combs) -> Iterator[tuple[Array, float]]:
+    """The combs of several members, in groups of one spacing."""
+    long = combs.count > 1
+    for stride in set(combs.stride[long].tolist()):
+        yield np.flatnonzero(long & (combs.stride == stride)), stride * combs.period
+
+
+def neighbours(beta: Array, longest: int) -> tuple[Array, Array]:
+    """Pairs of a term and a nonzero step from the nearest member, as far as Gaussians of t · spacing = beta reach."""
+    # The next member always counts: a steep kernel's narrow Gaussians carry huge weights.
+    reach = np.clip(np.ceil(gauss.REACH / beta - 0.5), 1, longest - 1).astype(int) * (beta < 2 * gauss.FLAT)
+    term, place = ragged(2 * reach)
+    step = place - reach[term]
+    return term, step + (step >= 0)
+
+
+def summed_by_term(values: Array, term: Array, terms: int) -> Array:
+    flat = (term == np.arange(terms)[:, None]) @ values.reshape(len(term), values.shape[1] * values.shape[2])
+    return flat.reshape(terms, *values.shape[1:])
+
+
+def line_sums(combs: Combs, probe: Probe, t: Array, slope: bool = False) -> tuple[Array, Array, Array]:
+    """The nearest member's Gaussians, all the other members', each (terms, combs, probe), and the way from the nearest.
+
+    The two are apart so that a site's own term can be left out without subtracting it. `t` must be rising.
+    """
+    place, way = combs.nearest(probe)
+    nearest = gauss.gaussian(t[:, None, None] * way, slope)
+    others = np.zeros(nearest.shape)
+    for group, spacing in by_stride(combs):
+        dense = int(np.searchsorted(t, gauss.DENSE / spacing))
+        comb = place[group], way[group] / spacing, combs.count[group, None]
+        if dense:
+            others[:dense, group] = _euler_maclaurin(t[:dense] * spacing, *comb, slope) - nearest[:dense, group]
+        if dense < len(t):
+            others[dense:, group] = _by_neighbours(t[dense:] * spacing, *comb, slope)
+    if slope:
+        return nearest * t[:, None, None], others * t[:, None, None], way
+    return nearest, others, way
+
+
+def whole_sums(combs: Combs, probe: Probe, t: Array) -> Array:
+    if combs.count.max(initial=1) == 1:
+        return gauss.gaussian(t[:, None, None] * combs.nearest(probe)[1])
+    nearest, others, _ = line_sums(combs, probe, t)
+    return np.add(nearest, others, out=others)
+
+
+def _euler_maclaurin(beta: Array, place: Array, way: Array, count: Array, slope: bool) -> Array:
+    scale = beta[:, None, None]
+    ends = scale[..., None] * np.array([way + (place + 0.5), way - (count - place - 0.5)])
+    high, low = ends[:, 0], ends[:, 1]
+    main = gauss.gaussian(high) - gauss.gaussian(low) if slope else gauss.integral(low, high, scale * count)
+    at_ends = gauss.corrections(ends, beta, int(slope))
+    return main / scale + (at_ends[:, 0] - at_ends[:, 1])
+
+
+def _by_neighbours(beta: Array, place: Array, way: Array, count: Array, slope: bool) -> Array:
+    term, step = neighbours(beta, int(count.max()))
+    steps = np.arange(-step.max(initial=0), step.max(initial=0) + 1)[:, None, None]
+    # A missing member is put infinitely far away.
+    ways = np.where((steps >= -place) & (steps < count - place), way - steps, np.inf)
+    z = ways[step + len(steps) // 2]
+    z *= beta[term, None, None]
+    return summed_by_term(gauss.gaussian(z, slope), term, len(beta))

@@ -1,0 +1,69 @@
+"""Σ_ij exp(−t² (x_i − y_j)²) between the factors of two axes: the 1-D sums of a block–block energy."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from latticeviz.arrays import Array, chunks
+from latticeviz.lattice.boxes import intersect
+from latticeviz.summation import gauss
+from latticeviz.summation.assembly import Axis
+from latticeviz.summation.combs import Combs
+from latticeviz.summation.contacts import even_meeting
+from latticeviz.summation.groups import split_by_hole
+from latticeviz.summation.line_sums import line_sums
+
+SHORT = 256
+
+
+def for_pairing(axis: Axis) -> Axis:
+    """With short combs listed, so that only long ones are left."""
+    return axis.with_points_for((axis.combs.count > 1) & (axis.combs.count <= SHORT))
+
+
+def pair_sums(one: Axis, other: Axis, t: Array, hole: float) -> tuple[Array, Array]:
+    """Over the pairs outside the hole, and inside; each (terms, one's factors, the other's)."""
+    a, b = one.combs, other.combs
+    sums = np.empty((2, len(t), len(a), len(b)))
+    a_long, b_long = np.flatnonzero(a.count > 1), np.flatnonzero(b.count > 1)
+    # Right wherever a's comb is a point; the rows of its long combs are replaced next.
+    sums[:] = np.swapaxes(split_by_hole(*line_sums(b, a.member(0), t), hole), 2, 3)
+    sums[:, :, a_long] = split_by_hole(*line_sums(a[a_long], b.member(0), t), hole)
+    for i in a_long:
+        for j in b_long:
+            sums[:, :, i, j] = _between_long(a[i : i + 1], b[j : j + 1], t, hole)
+    outside, inside = (other.factors(one.factors(each).transpose(0, 2, 1)).transpose(0, 2, 1) for each in sums)
+    return outside, inside
+
+
+def _between_long(a: Combs, b: Combs, t: Array, hole: float) -> tuple[Array, Array]:
+    way, count = even_meeting(a, b)
+    inside = count * gauss.gaussian(t * way) * (np.abs(way) < hole)
+    dense = int(np.searchsorted(t, gauss.DENSE / (max(a.stride[0], b.stride[0]) * a.period)))
+    outside = np.zeros(len(t))
+    if dense:
+        outside[:dense] = _euler_maclaurin_twice(a, b, t[:dense]) - inside[:dense]
+    if dense < len(t):
+        outside[dense:] = _by_differences(a, b, t[dense:], hole)
+    return outside, inside
+
+
+def _euler_maclaurin_twice(a: Combs, b: Combs, t: Array) -> Array:
+    a_ends, b_ends = (c.first + c.stride * np.array([-0.5, c.count[0] - 0.5]) for c in (a, b))
+    z = t[:, None] * (np.subtract.outer(a_ends, b_ends).ravel() * a.period + (a.offset - b.offset))
+    orders = np.arange(len(gauss.MIDPOINT))
+    series = np.convolve(*(gauss.MIDPOINT * float(c.stride[0]) ** (2 * orders - 1) for c in (a, b)))[orders]
+    coefficients = series * (t[:, None] * a.period) ** (2 * orders - 2.0)
+    twice_integrated = gauss.HALF_ROOT_PI * z * special.erf(z) + np.expm1(-z * z) / 2
+    corners = coefficients[:, :1] * twice_integrated + gauss.derivative_series(z, coefficients[:, 1:], 0)
+    return corners @ np.array([-1, 1, 1, -1])
+
+
+def _by_differences(a: Combs, b: Combs, t: Array, hole: float) -> Array:
+    step, gap = math.gcd(int(a.stride[0]), int(b.stride[0])), float(a.offset[0] - b.offset[0])
+    start, reach = int(a.first[0] - b.first[0]), math.ceil(gauss.REACH / (t[0] * step * a.period)) + 1
+    cells = start + step * (round((-gap / a.period - start) / step) + np.arange(-reach, reach + 1))
+    ways = cells * a.period + gap
+    counts = intersect((a.first - cells, a.stride, a.count), (b.first, b.stride, b.count))[2] * (np.abs(ways) >= hole)
+    return np.concatenate([gauss.gaussian(t[part, None] * ways) @ counts for part in chunks(len(t), len(ways))])

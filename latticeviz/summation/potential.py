@@ -1,0 +1,110 @@
+"""The potential of a scene."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from latticeviz.arrays import Array
+from latticeviz.errors import BudgetError, InputError, shown
+from latticeviz.grid import Grid
+from latticeviz.lattice.scene import Scene
+from latticeviz.summation.slices import Line
+from latticeviz.summation.solver import Solver
+from latticeviz.tensor.budget import Budget
+from latticeviz.tensor.canonical import Canonical
+from latticeviz.tensor.rhosvd import Reduction, reduce_canonical
+
+MAX_VALUES = 250_000_000
+ENERGY_SECONDS = 120.0
+# Every potential is 0 to the tolerance long before this distance, whose square still fits in a float.
+FARTHEST = 1e80
+
+
+def _coordinates(name: str, values: ArrayLike) -> Array:
+    try:
+        array = np.asarray(values, float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name}: found {shown(values)}; give an array of numbers") from None
+    if not np.isfinite(array).all():
+        raise InputError(f"{name}: found {array[~np.isfinite(array)].flat[0]}; use finite coordinates")
+    return array.clip(-FARTHEST, FARTHEST)
+
+
+class Potential:
+    """V(x) = Σ q p(|x − site|), to the scene's tolerance. Made by `solve`."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+        self._solver = Solver(scene)
+
+    @cached_property
+    def _unturned(self) -> Solver:
+        return Solver(self.scene, may_turn=False) if self._solver.frame.is_turned else self._solver
+
+    def _sample(self, points: ArrayLike, on_sites: bool = False, gradient: bool = False) -> Array:
+        array = _coordinates("points", points)
+        if array.size == 0:
+            return np.zeros((0, 3) if gradient else 0)
+        if array.ndim != 2 or array.shape[1] != 3:
+            raise InputError(f"points: found shape {array.shape}; give (m, 3), one row of x, y, z for each point")
+        axes = self._solver.frame.axes
+        values = self._solver.at(array @ axes.T, on_sites, gradient)
+        return values @ axes if gradient else values
+
+    def at(self, points: ArrayLike) -> Array:
+        """(m, 3) → (m,)"""
+        return self._sample(points)
+
+    def at_sites(self, points: ArrayLike) -> Array:
+        """At site positions, vacant ones too, with each site's own term left out: (m, 3) → (m,)."""
+        return self._sample(points, on_sites=True)
+
+    def field(self, points: ArrayLike) -> Array:
+        """−∇V: (m, 3) → (m, 3)"""
+        return -self._sample(points, gradient=True)
+
+    def on_axes(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
+        """On every combination of the coordinates: (len x, len y, len z)."""
+        axes = [np.atleast_1d(_coordinates(name, values)) for name, values in zip("xyz", (x, y, z), strict=True)]
+        for name, axis in zip("xyz", axes, strict=True):
+            if axis.ndim != 1:
+                raise InputError(f"{name}: found shape {axis.shape}; give a 1-D array of coordinates")
+        shape = tuple(map(len, axes))
+        if (size := math.prod(shape)) > MAX_VALUES:
+            raise BudgetError(f"on_axes: found {size:.3g} points (the limit is {MAX_VALUES:,}); use canonical(grid)")
+        if size == 0:
+            return np.zeros(shape)
+        if self._solver.frame.is_turned and not self._unturned_pays(size):
+            return self.at(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3)).reshape(shape)
+        return self._unturned.on_lines([Line(axis) for axis in axes])
+
+    def _unturned_pays(self, points: int) -> bool:
+        """Whether more blocks in the scene's own axes beat fewer, taken point by point, in the crystal's."""
+        try:
+            return points > 500 and len(self._unturned.sources) < 300 * len(self._solver.sources)
+        except BudgetError:
+            return False
+
+    def energy(self) -> float:
+        """½ Σ_{i≠j} q_i q_j p(r_ij). With a bulk surface, i runs over the crystal and j over its shell too."""
+        return self._solver.energy(ENERGY_SECONDS)
+
+    def canonical(self, grid: Grid) -> Canonical:
+        """The cell averages, as a sum of rank-one tensors."""
+        return self._unturned.canonical(grid, Budget())
+
+    def tucker(self, grid: Grid, tolerance: float) -> Reduction:
+        """The canonical tensor, reduced by RHOSVD to a relative error of `tolerance` in the Frobenius norm."""
+        return reduce_canonical(self.canonical(grid), tolerance, Budget())
+
+
+def solve(scene: Scene) -> Potential:
+    if not isinstance(scene, Scene):
+        raise InputError(f"scene: found {shown(scene)}; pass a Scene, such as one from load()")
+    return Potential(scene)
+
+
+def solver_of(potential: Potential) -> Solver:
+    return potential._solver

@@ -1,0 +1,1 @@
+"""Canonical and Tucker tensors. No physics."""
