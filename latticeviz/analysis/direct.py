@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import BSpline
 from scipy.spatial import distance
 
-from latticeviz.arrays import Array, chunks
+from latticeviz.arrays import EPS, Array, chunks
 from latticeviz.errors import BudgetError
 from latticeviz.lattice.crystal import Crystal
 from latticeviz.lattice.edits import Displace, Insert, Remove, Restore, Substitute
@@ -113,23 +113,25 @@ class DirectSum:
 
     def __init__(self, scene: Scene) -> None:
         self._sites, self._kernel, self._factor = list_sites(scene), scene.kernel, scene_units(scene).factor
+        self._length = float(np.linalg.norm(scene.crystal.cell, axis=1).min()) if scene.crystal else 0.0
 
-    def _sum(self, points: ArrayLike, own_radius: float) -> Array:
+    def _sum(self, points: ArrayLike, on_sites: bool) -> Array:
         points = np.asarray(points, float).reshape(-1, 3)
+        # A site is the point's own if only rounding parts them.
+        own_radius = on_sites * (16 * EPS * np.abs(points).max(axis=1, keepdims=True) + 1e-9 * self._length)
         positions, charges, total = self._sites.positions, self._sites.charges, np.zeros(len(points))
         for some in chunks(len(points), min(len(charges), 50_000), 2e5):
             for part in chunks(len(charges), 1, 50_000):
                 r = distance.cdist(points[some], positions[part])
-                r[r <= own_radius] = np.inf
+                r[r <= own_radius[some]] = np.inf
                 total[some] += (self._kernel(r) * charges[part]).sum(axis=1)
         return self._factor * total
 
     def at(self, points: ArrayLike) -> Array:
-        return self._sum(points, 0.0)
+        return self._sum(points, on_sites=False)
 
     def at_sites(self, points: ArrayLike) -> Array:
-        positions = self._sites.positions
-        return self._sum(points, 1e-12 * float(np.abs(positions).max(initial=0)))
+        return self._sum(points, on_sites=True)
 
     def energy(self) -> float:
         own = self._sites.own

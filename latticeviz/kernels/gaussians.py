@@ -68,7 +68,7 @@ def for_cells(target: Target, core: float, cell_size: float, volume: float, clea
     mass_beyond = np.cumsum((weights / t**3)[:, ::-1], axis=1)[:, ::-1]
     misplaced = np.pi**1.5 * np.abs(mass_beyond).sum(axis=0) / volume * special.erfc(t * clearance)
     allowed = NARROW_SHARE * target.relative * magnitude(target.terms, cell_size)
-    last = min(np.count_nonzero(misplaced > allowed), len(t) - 1)
+    last = min(int((misplaced > allowed).sum()), len(t) - 1)
     weights[:, last] = mass_beyond[:, last] * t[last] ** 3
     return _fold_wide(target, t[: last + 1], weights[:, : last + 1])
 
@@ -90,7 +90,8 @@ def _step(term: Term, target: Target) -> float:
         return float(steps[max(np.searchsorted(aliasing, allowed) - 1, 0)])
     # The bound from a strip of half-width y. It worsens with distance, until the absolute error takes over.
     r = np.geomspace(min(1 / term.decay, target.far), target.far, 200)
-    exponent = term.decay * r[min(np.count_nonzero(np.abs(term(r)) * allowed > target.absolute / 4), len(r) - 1)]
+    matters = int((np.abs(term(r)) * allowed > target.absolute / 4).sum())
+    exponent = term.decay * r[min(matters, len(r) - 1)]
     y = np.linspace(0.02, np.pi / 4 - 0.005, 100)
     growth = min(exponent, 750) * (1 - np.cos(2 * y)) - np.log(np.cos(2 * y)) / 2
     return float(np.max(2 * np.pi * y / (math.log(2 / allowed) + growth)))
@@ -104,9 +105,13 @@ def _resolving(target: Target, near: float) -> float:
 def _trapezoid(target: Target, anchor: float, narrowest: float) -> tuple[Array, Array]:
     """Nodes (K,) and each term's weights (terms, K). Anchoring the nodes makes the sum independent of the unit."""
     step = min(_step(term, target) for term in target.terms)
-    low, high = math.log(1e-3 * target.relative * anchor / target.far), math.log(narrowest * anchor)
+    slowest = 1e-3 * target.relative / target.far
+    # exp(−λr) has its weight near t = λ, so the nodes must reach below λ. A λ too slow to notice is raised.
+    terms = [term if term.power else term._replace(decay=max(term.decay, slowest)) for term in target.terms]
+    widest = min([slowest, *(term.decay / 15 for term in terms if not term.power)])
+    low, high = math.log(widest * anchor), math.log(narrowest * anchor)
     t = np.exp(step * np.arange(math.floor(low / step), math.ceil(high / step) + 1)) / anchor
-    return t, step * np.array([_density(term, t) for term in target.terms])
+    return t, step * np.array([_density(term, t) for term in terms])
 
 
 def _needed_at(target: Target, near: float, t: Array, weights: Array) -> int:

@@ -99,5 +99,5 @@ class Boxes:
         mine, theirs = np.concatenate(pairs, axis=1)
         a, b = self[mine], other[theirs]
         common = Boxes(a.basis, *intersect((a.first, a.stride, a.count), (b.first, b.stride, b.count)))
-        filled = (common.count > 0).all(axis=1)
+        filled = common.count.min(axis=1) > 0
         return common[filled], mine[filled], theirs[filled]

@@ -53,7 +53,7 @@ class Frame:
         if self.diagonal is None:
             return boxes, np.arange(len(boxes))
         i, j, sign = self.diagonal
-        boxes, parent = boxes.split([i], only=(boxes.stride[:, [i, j]] > 1).any(axis=1))
+        boxes, parent = boxes.split([i], only=boxes.stride[:, [i, j]].max(axis=1) > 1)
         # Cell (m, n) becomes (m, n − sign · m), so each line of constant n − sign · m is one box.
         owner, place = ragged(boxes.count[:, i] + boxes.count[:, j] - 1)
         lines = boxes[owner]

@@ -1,6 +1,6 @@
 """The scene: everything needed to repeat a result."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
@@ -89,9 +89,13 @@ class Scene(Model):
         # In exact fractions, or one vacancy would vanish among 10²⁴ ions.
         return float(sum(Fraction(repr(charge)) * count for charge, count in self._layout.census.items()))
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        # Pydantic's own would skip the checks and keep the old layout.
+        return type(self)(**{name: getattr(self, name) for name in Scene.model_fields} | dict(update or {}))
+
     def replace(self, **keys: Any) -> "Scene":
         """The scene with some of the file's top-level keys set anew."""
-        return Scene(**{name: getattr(self, name) for name in Scene.model_fields} | keys)
+        return self.model_copy(update=keys)
 
     def remove(self, **where: Any) -> "Scene":
         """Keywords are those of the file's `where`."""

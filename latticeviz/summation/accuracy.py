@@ -133,12 +133,14 @@ class Accuracy:
         """Whether a site and its vacancy, each with Gaussians that add to `peak`, leave too much rounding behind."""
         return self._has_vacancies and 50 * EPS * self._heaviest * peak > self.scales.tolerance * self.scales.scale
 
-    def warn_if_noisy(self, values: Array, noise: Array | float) -> None:
+    def warn_if_noisy(
+        self, values: Array, noise: Array | float, place: str = "Here", remedy: str = "a smaller crystal"
+    ) -> None:
         reached = float(np.max(noise / np.maximum(np.abs(values), self.scales.scale), initial=0))
         if reached > self.scales.tolerance:
             message = (
-                f"Large sums cancel here, so float64 reaches an estimated {reached:.0e} and not the tolerance "
-                f"{self.scales.tolerance:g}. Use a smaller crystal or a looser tolerance."
+                f"{place}, large sums cancel, so float64 reaches an estimated {reached:.0e} and not the tolerance "
+                f"{self.scales.tolerance:g}. Use {remedy} or a looser tolerance."
             )
             warnings.warn(AccuracyWarning(message, reached), stacklevel=4)
 

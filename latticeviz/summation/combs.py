@@ -1,6 +1,6 @@
 """Evenly spaced points on a line, and positions that keep their digits 10⁸ cells from the origin."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -55,7 +55,8 @@ class Combs:
 
     def followed_by(self, other: "Combs") -> "Combs":
         fields = ("first", "stride", "count", "offset")
-        return replace(self, **{name: np.concatenate([vars(self)[name], vars(other)[name]]) for name in fields})
+        first, stride, count, offset = (np.concatenate([vars(self)[name], vars(other)[name]]) for name in fields)
+        return Combs(self.period, first, stride, count, offset, self.planes)
 
     def distinct(self) -> tuple["Combs", Array]:
         rows, group = group_rows(self.count, self.stride, self.first, self.offset)

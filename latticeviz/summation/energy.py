@@ -26,9 +26,10 @@ Way = tuple[float, Callable[[], float]]
 def total_energy(ways: list[list[Way]], seconds: float) -> float:
     chosen = [min(options, key=lambda way: way[0]) for options in ways]
     if (estimate := sum(cost for cost, _ in chosen) / 1e9) > seconds:
+        needed = f"an estimated {estimate:.2g} s" if math.isfinite(estimate) else "too long"
         raise BudgetError(
-            f"energy: this scene would take an estimated {estimate:.2g} s (the limit is {seconds:g} s); "
-            "use a smaller crystal, a rectangular cell or fewer scattered defects"
+            f"energy: this scene would take {needed} (the limit is {seconds:g} s); "
+            "use a smaller crystal, a rectangular cell, even planes or fewer scattered defects"
         )
     return math.fsum(work() for _, work in chosen)
 

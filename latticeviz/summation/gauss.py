@@ -64,6 +64,12 @@ def integral(low: Array, high: Array, width: Array) -> Array:
     return value
 
 
+def difference(low: Array, high: Array, width: Array) -> Array:
+    """g(high) − g(low), with the width passed as for `integral`."""
+    total = high + low
+    return np.sign(total) * gaussian(np.minimum(np.abs(low), np.abs(high))) * np.expm1(-width * np.abs(total))
+
+
 _LEGENDRE = special.roots_legendre(5)
 
 

@@ -61,7 +61,7 @@ def _euler_maclaurin(beta: Array, place: Array, way: Array, count: Array, slope:
     scale = beta[:, None, None]
     ends = scale[..., None] * np.array([way + (place + 0.5), way - (count - place - 0.5)])
     high, low = ends[:, 0], ends[:, 1]
-    main = gauss.gaussian(high) - gauss.gaussian(low) if slope else gauss.integral(low, high, scale * count)
+    main = (gauss.difference if slope else gauss.integral)(low, high, scale * count)
     at_ends = gauss.corrections(ends, beta, int(slope))
     return main / scale + (at_ends[:, 0] - at_ends[:, 1])
 

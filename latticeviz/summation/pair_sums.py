@@ -6,10 +6,9 @@ import numpy as np
 from scipy import special
 
 from latticeviz.arrays import Array, chunks
-from latticeviz.lattice.boxes import intersect
 from latticeviz.summation import gauss
 from latticeviz.summation.assembly import Axis
-from latticeviz.summation.combs import Combs
+from latticeviz.summation.combs import Combs, Probe
 from latticeviz.summation.contacts import even_meeting
 from latticeviz.summation.groups import split_by_hole
 from latticeviz.summation.line_sums import line_sums
@@ -45,7 +44,7 @@ def _between_long(a: Combs, b: Combs, t: Array, hole: float) -> tuple[Array, Arr
     if dense:
         outside[:dense] = _euler_maclaurin_twice(a, b, t[:dense]) - inside[:dense]
     if dense < len(t):
-        outside[dense:] = _by_differences(a, b, t[dense:], hole)
+        outside[dense:] = _by_classes(a, b, t[dense:], hole)
     return outside, inside
 
 
@@ -60,10 +59,20 @@ def _euler_maclaurin_twice(a: Combs, b: Combs, t: Array) -> Array:
     return corners @ np.array([-1, 1, 1, -1])
 
 
-def _by_differences(a: Combs, b: Combs, t: Array, hole: float) -> Array:
-    step, gap = math.gcd(int(a.stride[0]), int(b.stride[0])), float(a.offset[0] - b.offset[0])
-    start, reach = int(a.first[0] - b.first[0]), math.ceil(gauss.REACH / (t[0] * step * a.period)) + 1
-    cells = start + step * (round((-gap / a.period - start) / step) + np.arange(-reach, reach + 1))
-    ways = cells * a.period + gap
-    counts = intersect((a.first - cells, a.stride, a.count), (b.first, b.stride, b.count))[2] * (np.abs(ways) >= hole)
-    return np.concatenate([gauss.gaussian(t[part, None] * ways) @ counts for part in chunks(len(t), len(ways))])
+def _by_classes(a: Combs, b: Combs, t: Array, hole: float) -> Array:
+    """Over the coarser comb's members. Away from the finer comb's ends their sums repeat, so one stands for many."""
+    coarse, fine = (a, b) if a.stride[0] >= b.stride[0] else (b, a)
+    stride, fine_stride = int(coarse.stride[0]), int(fine.stride[0])
+    reach = math.ceil(gauss.REACH / (t[0] * stride * a.period)) + 2
+    ends = fine.first - coarse.first + fine_stride * np.array([0, fine.count[0] - 1])
+    low, high = np.floor((ends + (fine.offset - coarse.offset) / a.period) / stride)
+    cuts = np.clip([low - reach, low + reach, high - reach, high + reach], 0, coarse.count[0]).astype(np.int64)
+    start, inner_start, inner_stop, stop = np.maximum.accumulate(cuts)
+    cycle = fine_stride // math.gcd(stride, fine_stride)
+    inner = np.arange(inner_start, min(inner_start + cycle, inner_stop))
+    place = np.r_[inner, start:inner_start, inner_stop:stop]
+    times = np.r_[(inner_stop - inner - 1) // cycle + 1, np.ones(len(place) - len(inner))]
+    members, total = Probe(coarse.first + stride * place, np.full(len(place), coarse.offset[0])), np.zeros(len(t))
+    for part in chunks(len(place), 10 * len(t)):
+        total += split_by_hole(*line_sums(fine, members[part], t), hole)[0][:, 0] @ times[part]
+    return total

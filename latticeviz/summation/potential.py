@@ -93,11 +93,18 @@ class Potential:
 
     def canonical(self, grid: Grid) -> Canonical:
         """The cell averages, as a sum of rank-one tensors."""
+        tensor = self._canonical(grid)
+        self._unturned.warn_if_vacant_cells_are_noisy(grid)
+        return tensor
+
+    def _canonical(self, grid: Grid) -> Canonical:
+        if not isinstance(grid, Grid):
+            raise InputError(f"grid: found {shown(grid)}; pass a Grid(lower, upper, shape)")
         return self._unturned.canonical(grid, Budget())
 
     def tucker(self, grid: Grid, tolerance: float) -> Reduction:
         """The canonical tensor, reduced by RHOSVD to a relative error of `tolerance` in the Frobenius norm."""
-        return reduce_canonical(self.canonical(grid), tolerance, Budget())
+        return reduce_canonical(self._canonical(grid), tolerance, Budget())
 
 
 def solve(scene: Scene) -> Potential:

@@ -41,7 +41,7 @@ def project(
     for assembly in assemblies:
         reached = reaching(assembly, gaussians.weights, np.array([gaussians.t] * 3), window, negligible)
         if reached.any():
-            blocks = reached.any(axis=0)
+            blocks = reached.max(axis=0)
             plans.append((assembly.only(blocks), reached[:, blocks]))
     numbers = sum(
         (len(a) + 2 * len(a.combs)) * n for each, _ in plans for a, n in zip(each.axes, grid.shape, strict=True)

@@ -100,7 +100,7 @@ def _bands(assembly: Assembly, terms: Array, reached: Array, probes: Sequence[Pr
     bands = []
     terms = terms[reached[terms].any(axis=1)]
     while len(terms):
-        blocks = reached[terms].any(axis=0)
+        blocks = reached[terms].max(axis=0)
         needed = assembly if blocks.all() else assembly.only(blocks)
         size = len(needed) + sum(axis.cost * len(probe) for axis, probe in zip(needed.axes, probes, strict=True))
         count = max(1, int(1e6 / size))

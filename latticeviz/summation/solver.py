@@ -145,3 +145,14 @@ class Solver:
     def canonical(self, grid: Grid, budget: Budget) -> Canonical:
         gaussians = grid_gaussians(self.assemblies, self.accuracy, grid)
         return project(self.assemblies, gaussians, grid, self.accuracy.negligible, budget)
+
+    def warn_if_vacant_cells_are_noisy(self, grid: Grid) -> None:
+        """A vacancy and its site are separate terms, so a steep kernel's peak cancels only to rounding."""
+        layout, sources = layout_of(self.scene), self.sources
+        inside = (grid.lower <= sources.bounds[:, 1].T) & (grid.upper >= sources.bounds[:, 0].T)
+        vacated = np.abs(sources.charge[(sources.sign < 0) & inside.all(axis=1)])
+        if len(vacated) and (layout.shifts.any() or not layout.present.all()):
+            gaussians = grid_gaussians(self.assemblies, self.accuracy, grid)
+            shares = np.minimum(np.sqrt(np.pi) / np.outer(gaussians.t, grid.spacing), 1).prod(axis=1)
+            noise = 4 * EPS * vacated.max() * (np.abs(gaussians.weights) @ shares)
+            self.accuracy.warn_if_noisy(np.zeros(1), noise, "In the cells at vacant sites", "a larger kernel.core")

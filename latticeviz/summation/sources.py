@@ -18,6 +18,8 @@ from latticeviz.lattice.steps import PERFECT
 from latticeviz.summation.combs import Combs, Probe
 
 MAX_SOURCES = 1_000_000
+# Farther out, float64 cannot tell neighbouring cells apart.
+MAX_SPACINGS = 1e15
 
 
 class Part(IntEnum):
@@ -80,6 +82,8 @@ def sources_of(layout: Layout, frame: Frame, spacing: float, defects_only: bool 
     labels = [charges, ones, -np.cumsum(ones), ones > 0, ones * Part.SCATTERED]
     if layout.crystal is None:
         return Sources(tuple(_free_points(x, spacing) for x in inserted.T), *labels)
+    if (farthest := np.abs(layout.shifts).max()) > MAX_SPACINGS * spacing:
+        raise BudgetError(f"edits: found a displacement of {farthest:g}; keep it within 10¹⁵ spacings")
     lattice, weight, part = _lattice(layout, defects_only)
     _refuse_if_costly(layout, frame, lattice.boxes)
     boxes, parent = frame.reindexed(lattice.boxes)
@@ -96,7 +100,7 @@ def sources_of(layout: Layout, frame: Frame, spacing: float, defects_only: bool 
         layout.charges(boxes.basis, state) * sign * weight[parent],
         sign,
         boxes.basis * len(shifts) + shift.ravel()[state],
-        layout.shifts.any(axis=1)[state],
+        layout.shifts[state].any(axis=1),
         part[parent],
     ]
     return Sources(
@@ -107,7 +111,7 @@ def sources_of(layout: Layout, frame: Frame, spacing: float, defects_only: bool 
 
 def _free_points(x: Array, period: float) -> Combs:
     probe = Probe.at(x, period)
-    if np.abs(probe.index).max(initial=0) > 1e15:
+    if np.abs(probe.index).max(initial=0) > MAX_SPACINGS:
         raise BudgetError(f"edits: found a site at {np.abs(x).max():g}; keep sites within 10¹⁵ spacings of the origin")
     return Combs.of_points(Probe(probe.index.astype(np.int64), probe.rest), period)
 

@@ -52,7 +52,7 @@ def left_singular(matrix: Array, budget: Budget) -> tuple[Array, Array]:
         triangle = np.empty((0, rows))
         for part in chunks(columns, rows, max(2e6, 4 * rows**2)):
             budget.check()
-            triangle = np.linalg.qr(np.vstack([triangle, matrix[:, part].T]), mode="r")
+            triangle = np.asarray(np.linalg.qr(np.vstack([triangle, matrix[:, part].T]), mode="r"))
         matrix = triangle.T
     budget.check()
     try:
@@ -75,6 +75,9 @@ def checked_tolerance(tolerance: float) -> float:
 def reduce_canonical(tensor: Canonical, tolerance: float, budget: Budget) -> Reduction:
     tolerance = checked_tolerance(tolerance)
     vectors, index = shared_vectors(tensor)
+    # In units of the largest weight, so that no square overflows or underflows.
+    unit = float(np.abs(tensor.weights).max(initial=0)) or 1.0
+    tensor = Canonical(tensor.weights / unit, vectors, index)
     shapes = [each.shape for each in vectors]
     flops = sum(12.0 * max(shape) * min(shape) ** 2 for shape in shapes)
     budget.require("the side matrices' SVD", tensor.nbytes * 2 + 24.0 * max(map(math.prod, shapes)), flops)
@@ -96,7 +99,10 @@ def reduce_canonical(tensor: Canonical, tolerance: float, budget: Budget) -> Red
         f"a core of {' × '.join(map(str, ranks))}", 32.0 * math.prod(ranks), 10.0 * math.prod(ranks) * sum(ranks)
     )
     core = tensor.mapped([basis.T for basis in bases]).to_dense(budget)
-    return _truncated(core, bases, sides, xi, tolerance, budget)
+    reduction = _truncated(core, bases, sides, xi, tolerance, budget)
+    for scaled in reduction.core, *reduction.singular_values:
+        scaled *= unit
+    return reduction
 
 
 def _truncated(
