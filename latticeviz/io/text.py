@@ -30,30 +30,33 @@ def read_bytes(path: PathLike) -> bytes:
         raise InputError(f"cannot read {shown(os.fspath(path), 200)}: {cause}; check the name") from None
 
 
-def _encodings(data: bytes) -> list[str]:
+def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return [encoding]
+            return encoding
     if b"\0" in data[:2]:
-        return ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    # Another code page can only garble names: digits and keys are the same in all.
-    return ["utf-8", "cp1252", "latin-1"]
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
 
 
 def decode(data: bytes) -> str:
     """Text with no byte-order mark and with \\n ending its lines."""
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"the file is over the limit of {MAX_FILE_BYTES // 10**6} MB; use a smaller one")
-    for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
-        except UnicodeDecodeError:
-            continue
-        if not text.strip():
-            raise InputError("the file is empty; choose another")
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError("the file is not text; save it as plain text in UTF-8")
+    not_text = InputError("the file is not text; save it as plain text in UTF-8")
+    try:
+        text = data.decode(_encoding(data)).lstrip("\ufeff").rstrip("\0\x1a")
+    except UnicodeDecodeError as error:
+        if b"\0" in data:
+            raise not_text from None
+        # A file does not say which code page it is in, and a guess would garble names unnoticed.
+        line, byte = len(data[: error.start + 1].splitlines()), data[error.start]
+        raise InputError(f"line {line}: found the byte {byte:#x}, which is not UTF-8; save the file as UTF-8") from None
+    if not text.strip():
+        raise InputError("the file is empty; choose another")
+    if "\0" in text:
+        raise not_text
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 @contextmanager

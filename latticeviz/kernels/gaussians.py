@@ -87,7 +87,7 @@ def _step(term: Term, target: Target) -> float:
     if term.decay == 0:
         steps = np.geomspace(0.02, 1.5, 1000)
         aliasing = 2 * np.exp(special.loggamma(term.power / 2 + 1j * np.pi / steps).real - math.lgamma(term.power / 2))
-        return float(steps[max(np.searchsorted(aliasing, allowed) - 1, 0)])
+        return float(steps[max(int(np.searchsorted(aliasing, allowed)) - 1, 0)])
     # The bound from a strip of half-width y. It worsens with distance, until the absolute error takes over.
     r = np.geomspace(min(1 / term.decay, target.far), target.far, 200)
     matters = int((np.abs(term(r)) * allowed > target.absolute / 4).sum())

@@ -42,7 +42,8 @@ class Scene(Model):
     def _is_readable(cls, keys: Any) -> Any:
         # First, because a newer file's other keys would only mislead.
         if (version := keys.get("version", VERSION)) != VERSION or isinstance(version, bool):
-            raise ValueError(f"version: found {shown(version)}; this latticeviz reads {VERSION}, so upgrade it")
+            advice = "so upgrade it" if isinstance(version, int) and version > VERSION else "so write that, unquoted"
+            raise ValueError(f"version: found {shown(version)}; this latticeviz reads {VERSION}, {advice}")
         if isinstance(edits := keys.get("edits"), list | tuple) and len(edits) > MAX_EDITS:
             raise ValueError(f"edits: found {len(edits):,}; use at most {MAX_EDITS:,}, with boxes for regular parts")
         return keys

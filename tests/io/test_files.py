@@ -32,7 +32,7 @@ def test_saving_loses_nothing(seed, tmp_path):
     assert lv.load(tmp_path / "scene.json") == scene
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
 def test_text_as_editors_save_it(encoding, newline):
     assert read(TEXT.replace("\n", newline).encode(encoding)) == lv.load(SAMPLE)
@@ -67,6 +67,7 @@ def test_paths_that_do_not_work(tmp_path):
         (b"\x89PNG\0\0\1\2", "not text"),
         (b'{"version": 1,\n "title": }', "line 2, column 11"),
         (b'{"version": 1', "the end of the file"),
+        pytest.param(TEXT.encode("cp1252"), "line 3: found the byte 0xc5, which is not UTF-8", id="code page"),
         (b"[1]", "one JSON object"),
         (b"{}", "version: missing"),
         (b'{"version": 1, "title": "a", "title": "b"}', "'title' twice"),
@@ -83,6 +84,7 @@ def test_broken_files(data, message):
     ("path", "value", "message"),
     [
         (["version"], 2, "version: found 2; .* upgrade"),
+        (["version"], "1", "version: found '1'; .* unquoted"),
         (["tolerence"], 1e-3, "tolerence: unknown key .*did you mean 'tolerance'"),
         (["tolerance"], 1e-13, "tolerance: found 1e-13; use a value from"),
         (["tolerance"], "1e-6", "tolerance: found '1e-6'; write a number"),
@@ -115,3 +117,9 @@ def test_bad_values_are_named_on_one_line(path, value, message):
     with pytest.raises(lv.InputError, match=message) as caught:
         lv.solve(read(json.dumps(keys).encode()))
     assert "\n" not in str(caught.value)
+
+
+def test_the_documented_example():
+    page = (Path(__file__).parents[2] / "docs" / "scene-file.md").read_text(encoding="utf-8")
+    scene = read(page.split("```json")[1].split("```")[0].encode())
+    assert (scene.site_count, scene.net_charge) == (575, 1)

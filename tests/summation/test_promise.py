@@ -147,6 +147,12 @@ def test_sites_far_from_the_origin(far):
     assert_kept(lv.Scene().insert("X", 1, [far, far, 0]).insert("Y", -1, [far, far, 1]))
 
 
+@pytest.mark.parametrize("name", KERNELS)
+def test_the_tightest_tolerance(name):
+    # Binary fractions place every site exactly, so the direct sum is good to rounding beside the cores too.
+    assert_kept(rock_salt([4, 3, 2], kernel=kernel(name), tolerance=1e-12).remove(cells=cell(1, 1, 1), basis=[0]))
+
+
 def test_long_strided_rows():
     scene = cubic([1500, 1, 2]).substitute("X", -2, cells=[[1, 1500, 3], [0, 1], [0, 2]])
     assert_kept(scene.displace([0.1, 0.2, 0], cells=[[0, 1400, 5], [0, 1], [0, 2]]))
