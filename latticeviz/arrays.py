@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 EPS = float(np.finfo(float).eps)
 
+# Once glibc has freed a block of this size it reuses smaller ones, rather than mapping fresh pages for every
+# temporary array. Faulting those pages in took as long as a slice's arithmetic. The block itself is never touched.
+np.empty(24 << 20, np.uint8)
+
 
 def group_rows(*columns: Array) -> tuple[Array, Array]:
     """One representative index for each distinct row, in sorted order, and each row's group."""

@@ -81,6 +81,8 @@ class Accuracy:
 
     def __init__(self, scales: Scales, sources: Sources, one_signed: bool) -> None:
         self.scales = scales
+        # The last warning, for callers on threads, where warnings cannot be caught.
+        self.shortfall = ""
         self._one_signed = one_signed and len({term.amplitude > 0 for term in scales.terms}) == 1
         charge = np.abs(sources.charge)
         self._gross = max(float(charge @ sources.sizes), scales.largest_charge)
@@ -142,6 +144,7 @@ class Accuracy:
                 f"{place}, large sums cancel, so float64 reaches an estimated {reached:.0e} and not the tolerance "
                 f"{self.scales.tolerance:g}. Use {remedy} or a looser tolerance."
             )
+            self.shortfall = message
             warnings.warn(AccuracyWarning(message, reached), stacklevel=4)
 
 

@@ -26,10 +26,13 @@ for _n in range(len(_DERIVATIVES)):
     _DERIVATIVES[_n, : _n + 1] = (-1) ** _n * hermite.herm2poly(np.eye(_n + 1)[_n])
 
 
+def exponential(exponents: Array) -> Array:
+    """g from −z², in place."""
+    return np.exp(exponents.clip(-(FLAT**2), 0, out=exponents), out=exponents)
+
+
 def gaussian(z: Array, slope: bool = False) -> Array:
-    value = np.square(z)
-    np.minimum(value, FLAT**2, out=value)
-    np.exp(np.negative(value, out=value), out=value)
+    value = exponential(-np.square(z))
     return -2 * z.clip(-FLAT, FLAT) * value if slope else value
 
 

@@ -52,7 +52,7 @@ def line_sums(combs: Combs, probe: Probe, t: Array, slope: bool = False) -> tupl
 
 def whole_sums(combs: Combs, probe: Probe, t: Array) -> Array:
     if combs.count.max(initial=1) == 1:
-        return gauss.gaussian(t[:, None, None] * combs.nearest(probe)[1])
+        return gauss.exponential(-(t[:, None, None] ** 2) * np.square(combs.nearest(probe)[1]))
     nearest, others, _ = line_sums(combs, probe, t)
     return np.add(nearest, others, out=others)
 
@@ -71,6 +71,10 @@ def _by_neighbours(beta: Array, place: Array, way: Array, count: Array, slope: b
     steps = np.arange(-step.max(initial=0), step.max(initial=0) + 1)[:, None, None]
     # A missing member is put infinitely far away.
     ways = np.where((steps >= -place) & (steps < count - place), way - steps, np.inf)
-    z = ways[step + len(steps) // 2]
-    z *= beta[term, None, None]
-    return summed_by_term(gauss.gaussian(z, slope), term, len(beta))
+    if slope:
+        return summed_by_term(
+            gauss.gaussian(ways[step + len(steps) // 2] * beta[term, None, None], True), term, len(beta)
+        )
+    exponents = np.square(ways)[step + len(steps) // 2]
+    exponents *= -(beta[term, None, None] ** 2)
+    return summed_by_term(gauss.exponential(exponents), term, len(beta))

@@ -4,13 +4,15 @@ Two savings keep scattered defects cheap. Wide Gaussians are evaluated on a few 
 narrow ones only for the blocks that reach the window.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import sparse
 
-from latticeviz.arrays import Array, chunks, group_rows
+from latticeviz.arrays import Array, chunks
 from latticeviz.kernels.gaussians import GaussianSum
 from latticeviz.summation.assembly import Assembly
 from latticeviz.summation.combs import Probe
@@ -27,11 +29,11 @@ class Line:
     x: Array
     blur: float = 0.0
 
-    @property
+    @cached_property
     def middle(self) -> float:
         return float(self.x.min() + self.x.max()) / 2
 
-    @property
+    @cached_property
     def half(self) -> float:
         return float(np.abs(self.x - self.middle).max())
 
@@ -46,17 +48,32 @@ class Line:
     def probe(self, period: float, nodes: int) -> Probe:
         return Probe.at(self.middle, period, self.half * _chebyshev(nodes)) if nodes else Probe.at(self.x, period)
 
-    def interpolation(self, nodes: int) -> Array:
-        """(coordinates, nodes), by the barycentric formula."""
-        weights = (-1.0) ** np.arange(nodes)
-        weights[[0, -1]] /= 2
-        gaps = ((self.x - self.middle) / self.half)[:, None] - _chebyshev(nodes)
-        matrix = weights / np.where(gaps == 0, 1e-100, gaps)
-        return matrix / matrix.sum(axis=1, keepdims=True)
+    def interpolation(self, nodes: int, finer: int) -> Array | None:
+        """From Chebyshev nodes to more of them, or to the coordinates if `finer` is 0. None if nothing changes."""
+        if nodes == finer:
+            return None
+        return _between_nodes(nodes, finer) if finer else _barycentric(nodes, (self.x - self.middle) / self.half)
 
 
+@cache
 def _chebyshev(count: int) -> Array:
     return np.sin(np.linspace(-np.pi / 2, np.pi / 2, count))
+
+
+def _barycentric(nodes: int, x: Array) -> Array:
+    """(len x, nodes)"""
+    weights = (-1.0) ** np.arange(nodes)
+    weights[[0, -1]] /= 2
+    matrix = np.subtract.outer(x, _chebyshev(nodes))
+    matrix[matrix == 0] = 1e-100
+    np.divide(weights, matrix, out=matrix)
+    matrix *= 1 / matrix.sum(axis=1, keepdims=True)
+    return matrix
+
+
+@cache
+def _between_nodes(nodes: int, finer: int) -> Array:
+    return _barycentric(nodes, _chebyshev(finer))
 
 
 def window_of(lines: Sequence[Line]) -> Array:
@@ -80,57 +97,102 @@ def on_lines(assemblies: Sequence[Assembly], gaussians: GaussianSum, lines: Sequ
     # The shortest axis is looped over, and the two others make matrices.
     order = np.argsort([len(line.x) for line in lines], kind="stable")
     order[1:].sort()
-    total = np.zeros([len(lines[axis].x) for axis in order])
-    firsts, level = group_rows(*nodes)
-    for number, first in enumerate(firsts):
-        terms, counts = np.flatnonzero(level == number), nodes[:, first]
-        shape = [counts[axis] or len(lines[axis].x) for axis in order]
-        values = np.zeros(shape) if counts.any() else total
+    values, previous = None, nodes[:, 0] if len(gaussians) else np.zeros(3, int)
+    starts = np.flatnonzero(np.diff(nodes, prepend=-1).any(axis=0))
+    # From the widest Gaussians on: what has been summed is carried to the next finer nodes, and more is added there.
+    for terms in np.split(np.arange(len(gaussians)), starts[1:]) if len(starts) else ():
+        counts = nodes[:, terms[0]]
+        if not any(reached[terms].any() for reached in reach):
+            continue
+        total = _Products([counts[axis] or len(lines[axis].x) for axis in order])
+        if values is not None:
+            total.add_refined(values, [lines[axis].interpolation(previous[axis], counts[axis]) for axis in order])
         for assembly, reached in zip(assemblies, reach, strict=True):
             probes = [line.probe(a.combs.period, n) for line, a, n in zip(lines, assembly.axes, counts, strict=True)]
             for band, blocks in _bands(assembly, terms, reached, probes):
-                _add_band(values, blocks, weights[band], widths[:, band], probes, order)
-        if counts.any():
-            total += _interpolated(values, [lines[axis] for axis in order], counts[order])
-    return total.transpose(np.argsort(order))
+                _add_band(total, blocks, weights[band], widths[:, band], probes, order)
+        values, previous = total.summed(), counts
+    if values is None or previous.any():
+        total = _Products([len(lines[axis].x) for axis in order])
+        if values is not None:
+            total.add_refined(values, [lines[axis].interpolation(previous[axis], 0) for axis in order])
+        values = total.summed()
+    return values.transpose(np.argsort(order))
 
 
-def _bands(assembly: Assembly, terms: Array, reached: Array, probes: Sequence[Probe]) -> list[tuple[Array, Assembly]]:
+class _Products:
+    """Σ leftᵀ @ right in each plane. Thin products are saved up, since one thick one is much faster."""
+
+    def __init__(self, shape: Sequence[int]) -> None:
+        self.planes = shape[0]
+        self._sums, self._started = np.zeros(shape), np.zeros(shape[0], bool)
+        self._waiting: dict[int, list[tuple[Array, Array]]] = defaultdict(list)
+        self._numbers = 0
+
+    def add(self, plane: int, left: Array, right: Array) -> None:
+        self._waiting[plane].append((left, right))
+        self._numbers += left.size + right.size
+        if self._numbers > 1e6:
+            self.summed()
+
+    def add_refined(self, coarse: Array, matrices: Sequence[Array | None]) -> None:
+        across, rows, columns = matrices
+        for plane, values in enumerate(coarse if across is None else np.tensordot(across, coarse, 1)):
+            if columns is not None:
+                self.add(plane, values.T if rows is None else values.T @ rows.T, columns.T)
+            elif rows is not None:
+                self.add(plane, rows.T, values)
+            else:
+                self._sums[plane] += values
+                self._started[plane] = True
+
+    def summed(self) -> Array:
+        for plane, pairs in self._waiting.items():
+            left, right = (np.concatenate(side) if len(side) > 1 else side[0] for side in zip(*pairs, strict=True))
+            if self._started[plane]:
+                self._sums[plane] += left.T @ right
+            else:
+                np.matmul(left.T, right, out=self._sums[plane])
+            self._started[plane] = True
+        self._waiting.clear()
+        self._numbers = 0
+        return self._sums
+
+
+def _bands(
+    assembly: Assembly, terms: Array, reached: Array, probes: Sequence[Probe]
+) -> Iterator[tuple[Array, Assembly]]:
     """Runs of terms that are few enough to hold in memory, each with the blocks that it needs."""
-    bands = []
     terms = terms[reached[terms].any(axis=1)]
     while len(terms):
-        blocks = reached[terms].max(axis=0)
+        blocks = reached[terms].any(axis=0)
         needed = assembly if blocks.all() else assembly.only(blocks)
         size = len(needed) + sum(axis.cost * len(probe) for axis, probe in zip(needed.axes, probes, strict=True))
-        count = max(1, int(1e6 / size))
-        if len(needed) > 8:
-            count = min(count, max(2, int((reached[terms].sum(axis=1) > len(needed) / 3).sum())))
+        count = max(1, int((1e6 if len(needed) > 4 else 4e6) / size))
+        if len(needed) > 4:
+            count = min(count, max(2, int((reached[terms].sum(axis=1) > len(needed) / 2).sum())))
         if size > 8e6 and len(needed) > 1:
-            bands += [
-                (terms[:1], needed.only(np.arange(len(needed))[p]))
-                for p in chunks(len(needed), size, 4e6 * len(needed))
-            ]
+            for part in chunks(len(needed), size, 4e6 * len(needed)):
+                yield terms[:1], needed.only(np.arange(part.start, part.stop))
         else:
-            bands.append((terms[:count], needed))
+            yield terms[:count], needed
         terms = terms[count:]
-    return bands
 
 
 def _add_band(
-    out: Array, assembly: Assembly, weights: Array, widths: Array, probes: Sequence[Probe], order: Array
+    total: _Products, assembly: Assembly, weights: Array, widths: Array, probes: Sequence[Probe], order: Array
 ) -> None:
     across, rows, columns = (
         assembly.axes[axis].factors(whole_sums(assembly.axes[axis].combs, probes[axis], widths[axis])) for axis in order
     )
     index = assembly.index[order]
-    for plane, target in enumerate(out):
+    for plane in range(total.planes):
         strength = weights[:, None] * assembly.weight * across[:, index[0], plane]
         if rows.shape[1] <= columns.shape[1]:
             left, right = rows, _gathered(strength, index[1], rows.shape[1], index[2], columns)
         else:
             left, right = _gathered(strength, index[2], columns.shape[1], index[1], rows), columns
-        target += left.reshape(-1, left.shape[2]).T @ right.reshape(-1, right.shape[2])
+        total.add(plane, left.reshape(-1, left.shape[2]), right.reshape(-1, right.shape[2]))
 
 
 def _gathered(strength: Array, target: Array, targets: int, source: Array, factors: Array) -> Array:
@@ -143,11 +205,3 @@ def _gathered(strength: Array, target: Array, targets: int, source: Array, facto
     places = (term * targets + target).ravel(), (term * sources + source).ravel()
     matrix = sparse.coo_array((strength.ravel(), places), shape=(terms * targets, terms * sources))
     return (matrix @ factors.reshape(-1, length)).reshape(terms, targets, length)
-
-
-def _interpolated(values: Array, lines: Sequence[Line], nodes: Array) -> Array:
-    if nodes[0]:
-        values = np.tensordot(lines[0].interpolation(nodes[0]), values, 1)
-    if nodes[1]:
-        values = lines[1].interpolation(nodes[1]) @ values
-    return values @ lines[2].interpolation(nodes[2]).T if nodes[2] else values

@@ -1,0 +1,36 @@
+// Files in and out of the browser. The server never sees a path.
+
+function download(name, blob) {
+  const link = Object.assign(make("a"), {href: URL.createObjectURL(blob), download: name})
+  link.click()
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
+}
+
+function decoded(base64) {
+  const text = atob(base64), bytes = new Uint8Array(text.length)
+  for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n)
+  return bytes
+}
+
+// Returns the hidden input that the Open button clicks.
+function acceptUploads(root, limit, send) {
+  const upload = (file) => {
+    if (!file) return
+    if (file.size > limit) return send({type: "upload", name: file.name, data: null})
+    const reader = new FileReader()
+    reader.onload = () => send({type: "upload", name: file.name, data: reader.result.split("base64,")[1] ?? ""})
+    reader.readAsDataURL(file)
+  }
+  const input = Object.assign(make("input"), {type: "file", hidden: true})
+  input.addEventListener("change", () => {
+    upload(input.files[0])
+    input.value = ""
+  })
+  root.addEventListener("dragover", (event) => event.preventDefault())
+  root.addEventListener("drop", (event) => {
+    event.preventDefault()
+    upload(event.dataTransfer.files[0])
+  })
+  root.append(input)
+  return input
+}

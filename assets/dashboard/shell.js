@@ -1,0 +1,85 @@
+// The frame of the page, and its conversation with the server.
+
+function frame(regions, slots) {
+  const region = (name, tag = "div") => regions[name] = make(`${tag}.${name}`)
+  const slot = (name, ...jobs) => Object.assign(slots[name] = make(`div.slot.${name}`), {jobs})
+  const card = (name, ...jobs) => make("section.card", region(`${name}-heading`), slot(name, ...jobs))
+  return make(
+    "div.app",
+    region("header", "header"),
+    region("sidebar", "aside"),
+    make("main.card", region("toolbar"), make("div.stage", slot("slice", "picture"), region("banner")), region("viewbar")),
+    make(
+      "div.evidence",
+      card("vectors", "reduced"),
+      card("values", "reduced"),
+      card("errors"),
+      region("reduction-notice"),
+    ),
+    region("status", "footer"),
+    make("div.progress"),
+  )
+}
+
+function listenToKeys(send, canvas) {
+  window.addEventListener("keydown", (event) => {
+    const target = event.composedPath()[0]
+    if (event.key == "Escape") canvas.abandon()
+    if (target.matches?.("input[type=text], input[type=number], textarea") || event.altKey) return
+    const key = event.key.toLowerCase()
+    if ((event.ctrlKey || event.metaKey) && "zy".includes(key)) {
+      event.preventDefault()
+      send({type: "key", key: `ctrl+${event.shiftKey ? "shift+" : ""}${key}`})
+    }
+  })
+}
+
+async function sliceView() {
+  for (;;) {
+    const plot = Bokeh.documents.at(-1)?.get_model_by_name("slice"), view = plot && Bokeh.index.find_one(plot)
+    if (view?.frame.bbox.width > 0) return view
+    await new Promise((resolve) => setTimeout(resolve, 20))
+  }
+}
+
+export function render({model}) {
+  const regions = {}, slots = {}, app = frame(regions, slots)
+  const dark = matchMedia("(prefers-color-scheme: dark)").matches
+  let sent = 0, state = null, canvas = null
+  app.classList.toggle("dark", dark)
+  model.get_child("plots").forEach((plot, n) => slots[model.slots[n]].append(plot))
+
+  const send = (message) => {
+    app.classList.add("busy")
+    model.send_msg({...message, number: ++sent})
+    if (message.type == "upload") window.latticeviz.uploaded = message.name
+  }
+  const picker = acceptUploads(app, model.upload_limit, send)
+  listenToControls(app, send, {open: () => picker.click()})
+
+  model.on("msg:custom", (update) => {
+    state = update
+    const settled = state.seen == sent
+    for (const [name, nodes] of Object.entries(state.regions)) patchChildren(regions[name], nodes, settled)
+    if (settled) for (const control of app.querySelectorAll("input[data-key], select")) showValue(control, true)
+    for (const slot of Object.values(slots)) slot.classList.toggle("stale", slot.jobs.some((job) => state.stale.includes(job)))
+    slots.errors.classList.toggle("stale", state.behind.includes("reduced"))
+    app.classList.toggle("dark", state.settings.dark)
+    app.classList.toggle("busy", !settled || state.behind.length > 0)
+    app.dataset.tool = state.settings.tool
+    canvas.update(state)
+    for (const [name, data] of state.downloads) download(name, new Blob([decoded(data)]))
+  })
+
+  sliceView().then((view) => {
+    canvas = new Canvas(slots.slice, view, send)
+    canvas.reported = String(canvas.size)
+    listenToKeys(send, canvas)
+    send({type: "hello", size: canvas.size, dark})
+  })
+  // For scripts that drive the page: whether every result belongs to the last thing done.
+  window.latticeviz = {
+    isCurrent: (job) => state?.seen == sent && !canvas.timer && !(job ? state.behind.includes(job) : state.behind.length),
+  }
+  return app
+}

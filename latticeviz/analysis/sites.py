@@ -1,0 +1,199 @@
+"""The sites in a window, found without listing the crystal.
+
+A window is (3, 2): low and high along the rows of an orthogonal matrix `axes`, the last of which is a slice's normal.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from latticeviz.arrays import Array, group_rows, ragged
+from latticeviz.errors import BudgetError
+from latticeviz.lattice.boxes import Boxes
+from latticeviz.lattice.crystal import Crystal
+from latticeviz.lattice.layout import Layout
+from latticeviz.lattice.regions import Regions
+from latticeviz.lattice.scene import Scene, layout_of
+from latticeviz.lattice.steps import PERFECT
+
+MAX_WINDOW_SITES = 400_000
+MAX_DEFECT_MARKS = 20_000
+
+
+class Kind(IntEnum):
+    REGULAR = 0
+    VACANCY = 1
+    IMPURITY = 2
+    DISPLACED = 3
+    INTERSTITIAL = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """`index` is (i, j, k, b) for a lattice site and (n, 0, 0, −1) for the n-th inserted one."""
+
+    index: Array
+    positions: Array
+    kind: Array
+    species: Array
+    charge: Array
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    def __getitem__(self, which: Array | slice) -> "Sites":
+        return Sites(*(column[which] for column in vars(self).values()))
+
+    def within(self, axes: Array, window: Array) -> "Sites":
+        places = self.positions @ axes.T
+        return self[np.all((places >= window[:, 0]) & (places <= window[:, 1]), axis=1)]
+
+
+def corners(window: Array) -> Array:
+    return np.array(list(itertools.product(*window)))
+
+
+def crystal_corners(crystal: Crystal) -> Array:
+    """(8, 3): of the least cell-shaped box around the perfect crystal's sites."""
+    ends = np.array([crystal.planes(axis, np.array([0, count - 1])) for axis, count in enumerate(crystal.shape)])
+    spread = np.array([crystal.fractions.min(axis=0), crystal.fractions.max(axis=0)]).T
+    return corners(ends + spread) @ np.array(crystal.cell)
+
+
+def extent(scene: Scene, axes: Array) -> Array:
+    """The window around the perfect crystal and the inserted sites."""
+    points = layout_of(scene).inserted_positions
+    if scene.crystal:
+        points = np.vstack([points, crystal_corners(scene.crystal)])
+    places = points @ axes.T if len(points) else np.zeros((1, 3))
+    return np.array([places.min(axis=0), places.max(axis=0)]).T
+
+
+def cell_range(crystal: Crystal, axis: int, low: Array, high: Array) -> tuple[Array, Array]:
+    """Start and stop of the cells whose coordinate lies from low to high."""
+    if crystal.is_uneven(axis):
+        planes = crystal.repeat[axis]
+        return np.searchsorted(planes, low), np.searchsorted(planes, high, "right")
+    start, stop = (np.clip(end, 0, crystal.shape[axis]).astype(np.int64) for end in (np.ceil(low), np.floor(high) + 1))
+    return start, stop
+
+
+def _cells_around(crystal: Crystal, axes: Array, window: Array) -> list[range]:
+    coordinates = corners(window) @ axes @ np.linalg.inv(crystal.cell)
+    low = coordinates.min(axis=0) - crystal.fractions.max(axis=0)
+    high = coordinates.max(axis=0) - crystal.fractions.min(axis=0)
+    return [range(*map(int, cell_range(crystal, axis, low[axis], high[axis]))) for axis in range(3)]
+
+
+def lattice_sites(crystal: Crystal, axes: Array, window: Array) -> Array:
+    """(m, 4): the perfect crystal's sites in the window. Rows are cut to the slab, so a tilted one costs no more."""
+    ranges, rise = _cells_around(crystal, axes, window), np.array(crystal.cell) @ axes[2]
+    steep = int(np.argmax(np.abs(rise)))
+    ranges[steep] = range(1)
+    shape = [*map(len, ranges), len(crystal.basis)]
+    _refuse_past_limit(math.prod(shape))
+    rows = np.indices(shape).reshape(4, -1).T + np.array([*(cells.start for cells in ranges), 0])
+    base = crystal.positions(rows[:, :3], rows[:, 3]) @ axes[2] - crystal.planes(steep, np.array(0)) * rise[steep]
+    start, stop = cell_range(crystal, steep, *np.sort((window[2, :, None] - base) / rise[steep], axis=0))
+    _refuse_past_limit(int((stop - start).clip(0).sum()))
+    owner, place = ragged((stop - start).clip(0))
+    sites = rows[owner]
+    sites[:, steep] = start[owner] + place
+    places = crystal.positions(sites[:, :3], sites[:, 3]) @ axes[:2].T
+    return sites[((places >= window[:2, 0]) & (places <= window[:2, 1])).all(axis=1)]
+
+
+def _refuse_past_limit(count: int) -> None:
+    if count > MAX_WINDOW_SITES:
+        raise BudgetError(
+            f"found about {count:.2g} sites there (the limit is {MAX_WINDOW_SITES:,}); take a smaller part"
+        )
+
+
+def described(layout: Layout, index: Array) -> Sites:
+    """Distinct lattice sites (m, 4) as the edits leave them, followed by every inserted site."""
+    count = len(layout.inserted)
+    columns = [
+        np.column_stack([np.arange(count), np.zeros((count, 2), int), np.full(count, -1)]),
+        layout.inserted_positions,
+        np.full(count, Kind.INTERSTITIAL if layout.crystal else Kind.REGULAR),
+        np.array([site.species for site in layout.inserted], object),
+        np.array([site.charge for site in layout.inserted], float),
+    ]
+    if layout.crystal is None or not len(index):
+        return Sites(*columns)
+    state, basis = _states(layout, index), index[:, 3]
+    names = np.array([each.species for each in layout.states], object)[state]
+    foreign = np.array([each.species is not None for each in layout.states])[state]
+    present, shifts = layout.present[state], layout.shifts[state]
+    lattice = [
+        index,
+        layout.crystal.positions(index[:, :3], basis) + shifts * present[:, None],
+        np.select([~present, foreign, shifts.any(axis=1)], [Kind.VACANCY, Kind.IMPURITY, Kind.DISPLACED], Kind.REGULAR),
+        np.where(foreign, names, np.array([site.species for site in layout.crystal.basis], object)[basis]),
+        layout.charges(basis, state),
+    ]
+    return Sites(*map(np.concatenate, zip(lattice, columns, strict=True)))
+
+
+def changes(layout: Layout) -> Regions:
+    """The boxes that are not in the perfect state."""
+    lattice = Regions.joined([layout.regions, layout.runs])
+    return lattice[lattice.state != PERFECT]
+
+
+def _states(layout: Layout, index: Array) -> Array:
+    changed = changes(layout)
+    low, high = index[:, :3].min(axis=0), index[:, :3].max(axis=0)
+    changed = changed[((changed.boxes.last >= low) & (changed.boxes.first <= high)).all(axis=1)]
+    _, site, box = Boxes.of_sites(index).overlaps(changed.boxes)
+    # The signs cancel for every state but the true one, so the signed sum of the numbers is its number.
+    return np.bincount(site, (changed.sign * changed.state)[box], len(index)).astype(np.intp)
+
+
+def _listed(boxes: Boxes) -> Array:
+    small = boxes[boxes.sizes <= 16]
+    sites = small[np.cumsum(small.sizes) <= MAX_DEFECT_MARKS].split(range(3))[0]
+    return np.column_stack([sites.first, sites.basis])
+
+
+def sites_in(scene: Scene, axes: Array, window: Array, defects_only: bool = False) -> Sites:
+    """With `defects_only`, only the point defects and small clusters, so that the window may be of any size."""
+    layout, index = layout_of(scene), np.empty((0, 4), np.int64)
+    if crystal := scene.crystal:
+        changed, ranges = changes(layout), _cells_around(crystal, axes, window)
+        # A displaced site may have come from anywhere.
+        parts = [_listed(changed.boxes[np.any(layout.shifts[changed.state], axis=1)])]
+        if not defects_only:
+            parts.append(lattice_sites(crystal, axes, window))
+        elif all(ranges):
+            parts.append(_listed(changed.boxes.overlaps(Boxes.of_ranges(ranges, range(len(crystal.basis))))[0]))
+        index = np.vstack(parts)
+        index = index[group_rows(*index.T)[0]]
+    sites = described(layout, index).within(axes, window)
+    return sites[sites.kind != Kind.REGULAR] if defects_only and scene.crystal else sites
+
+
+def point_defects(scene: Scene) -> Sites:
+    return sites_in(scene, np.eye(3), np.array([[-1e40, 1e40]] * 3), defects_only=True)
+
+
+def sites_near(crystal: Crystal, point: Array, cells: int = 2) -> Array:
+    """(m, 4): the sites of the few cells nearest to a point, which may lie outside the crystal."""
+    middle = point @ np.linalg.inv(crystal.cell) - crystal.fractions.mean(axis=0)
+    starts = [int(cell_range(crystal, axis, middle[axis], middle[axis])[0]) for axis in range(3)]
+    ranges = [range(max(s - cells - 1, 0), min(s + cells, n)) for s, n in zip(starts, crystal.shape, strict=True)]
+    sites = Boxes.of_ranges(ranges, range(len(crystal.basis))).split(range(3))[0]
+    return np.column_stack([sites.first, sites.basis])
+
+
+def layer_heights(scene: Scene, normal: Array, point: Array) -> Array:
+    """The heights of the layers of sites around a point, rising."""
+    positions = layout_of(scene).inserted_positions
+    if scene.crystal:
+        near = sites_near(scene.crystal, point)
+        positions = np.vstack([positions, scene.crystal.positions(near[:, :3], near[:, 3])])
+    return np.unique(positions @ normal) if len(positions) else np.array([point @ normal])

@@ -1,0 +1,50 @@
+"""A scene's key figures."""
+
+import time
+from typing import Any
+
+from latticeviz.analysis.grids import grid_for
+from latticeviz.analysis.measure import measure_error
+from latticeviz.errors import BudgetError
+from latticeviz.lattice.scene import Scene, scene_units
+from latticeviz.summation.potential import solve, solver_of
+from latticeviz.tensor.budget import Budget
+from latticeviz.tensor.rhosvd import reduce_canonical
+
+
+def summarise(scene: Scene, per_cell: int, tucker_tolerance: float) -> dict[str, Any]:
+    """A figure that would cost too much is None, and `notes` says why."""
+    start = time.perf_counter()
+    potential = solve(scene)
+    solver = solver_of(potential)
+    grid = grid_for(scene, solver.scales.spacing, per_cell)
+    figures: dict[str, Any] = dict.fromkeys(["canonical_rank", "tucker_ranks", "tucker_error", "energy"])
+    notes = []
+    try:
+        canonical = potential.canonical(grid)
+        figures["canonical_rank"] = canonical.rank
+        tucker = reduce_canonical(canonical, tucker_tolerance, Budget(1e9, 20))
+        figures |= {"tucker_ranks": list(tucker.ranks), "tucker_error": tucker.error}
+    except BudgetError as error:
+        notes.append(str(error))
+    try:
+        figures["energy"] = solver.energy(seconds=30)
+    except BudgetError as error:
+        notes.append(str(error))
+    measured = measure_error(potential)
+    return {
+        "title": scene.title,
+        "sites": scene.site_count,
+        "net_charge": scene.net_charge,
+        "kernel": scene.kernel.name,
+        "tolerance": scene.tolerance,
+        "blocks": sum(map(len, solver.assemblies)),
+        "grid": list(grid.shape),
+        **figures,
+        "energy_unit": scene_units(scene).energy,
+        "error": measured.error,
+        "error_points": measured.points,
+        "error_reference": measured.reference,
+        "seconds": time.perf_counter() - start,
+        "notes": notes,
+    }

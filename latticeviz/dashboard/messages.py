@@ -1,0 +1,69 @@
+"""What the browser may send, besides the use of a control. None of it is trusted."""
+
+import base64
+import binascii
+from typing import Any
+
+import numpy as np
+
+from latticeviz.arrays import Array
+from latticeviz.dashboard import drawing
+from latticeviz.dashboard.store import Store
+from latticeviz.errors import InputError, shown
+from latticeviz.io.files import read
+
+MAX_UPLOAD_BYTES = 10_000_000
+MAX_PATH_POINTS = 2_000
+Message = dict[str, Any]
+
+
+def _numbers(values: Any, columns: int) -> Array:
+    array = np.array(values[:MAX_PATH_POINTS], float).reshape(-1, columns)
+    if not len(array) or not (np.abs(array) < 1e30).all():
+        raise InputError("the pointer's position was lost; try again")
+    return array
+
+
+def hello(store: Store, message: Message) -> None:
+    store.set(dark=bool(message.get("dark")))
+    view(store, message)
+
+
+def view(store: Store, message: Message) -> None:
+    if message.get("moves") == store.camera_moves and message.get("camera"):
+        x, y, pixel = _numbers(message["camera"], 3)[0]
+        store.follow_browser(np.array([x, y]), pixel)
+    width, height = _numbers(message["size"], 2)[0].clip(40, 8000)
+    store.resize(int(width), int(height))
+
+
+def gesture(store: Store, message: Message) -> None:
+    points = _numbers(message["points"], 2)
+    if store.settings.tool == "pan":
+        return
+    if len(points) == 1:
+        drawing.click(store, points[0])
+    else:
+        drawing.box(store, points[[0, -1]])
+
+
+def upload(store: Store, message: Message) -> None:
+    name = str(message["name"])
+    try:
+        data = base64.b64decode(message["data"] or "")
+        if message["data"] is None or len(data) > MAX_UPLOAD_BYTES:
+            raise InputError(
+                f"the file is over the upload limit of {MAX_UPLOAD_BYTES // 10**6} MB; choose a smaller one"
+            )
+        store.open(read(data))
+    except (InputError, binascii.Error) as error:
+        raise InputError(f"{shown(name)} was not opened: {error}") from None
+
+
+def key(store: Store, message: Message) -> None:
+    actions = {"ctrl+z": store.undo, "ctrl+y": store.redo, "ctrl+shift+z": store.redo}
+    if action := actions.get(message["key"]):
+        action()
+
+
+HANDLERS = {handler.__name__: handler for handler in (hello, view, gesture, upload, key)}

@@ -1,0 +1,73 @@
+"""Choosing the lattice and its size."""
+
+from functools import partial
+
+from latticeviz.dashboard.markup import Element, button, note, number, row, section, select
+from latticeviz.dashboard.store import Store
+from latticeviz.io.presets import presets
+from latticeviz.lattice.reshape import resized
+
+
+def _choose(store: Store, name: str) -> None:
+    if name:
+        scene = presets("crystals")[name]
+        keep_kernel = store.scene.units == scene.units and scene.kernel.name == "newton" and store.scene.crystal
+        kept = (
+            {"kernel": store.scene.kernel} if keep_kernel and scene.crystal and scene.crystal.surface == "cut" else {}
+        )
+        store.open(scene.replace(tolerance=store.scene.tolerance, **kept))
+
+
+def _resize(store: Store, axis: int, count: int) -> None:
+    assert store.scene.crystal is not None
+    before, repeat = len(store.scene.edits), list(store.scene.crystal.repeat)
+    repeat[axis] = count
+    store.open(resized(store.scene, repeat))
+    if lost := before - len(store.scene.edits):
+        store.hint = f"{lost} of the edits lay outside the smaller crystal. Undo brings them back."
+
+
+def _empty(store: Store) -> None:
+    store.commit(store.scene.replace(edits=[{"do": "remove"}], title=""))
+    store.set(tool="site")
+    store.hint = "The lattice is empty. Click a place or drag a box to draw sites."
+
+
+def crystal_section(store: Store) -> Element:
+    crystal, known = store.scene.crystal, presets("crystals")
+    same = (
+        n
+        for n, s in known.items()
+        if crystal and s.crystal and (s.crystal.cell, s.crystal.basis) == (crystal.cell, crystal.basis)
+    )
+    current = next(same, "")
+    options = {name: scene.title for name, scene in known.items()}
+    if not current:
+        options = {"": "This scene’s own" if crystal else "None: a free cluster"} | options
+    lattice = select("Lattice", "Start from a perfect crystal of this kind.", options, current, partial(_choose, store))
+    if crystal is None:
+        return section("Crystal", lattice)
+    sizes = (
+        number(
+            f"Cells {name}",
+            f"How many times the cell repeats along {name}.",
+            count,
+            partial(_resize, store, axis),
+            True,
+            f"Cells along {name}",
+        )
+        for axis, (name, count) in enumerate(zip("abc", crystal.shape, strict=True))
+    )
+    uneven = [name for axis, name in enumerate("abc") if crystal.is_uneven(axis)]
+    return section(
+        "Crystal",
+        lattice,
+        row(*sizes),
+        note(f"The planes along {' and '.join(uneven)} are uneven; a new count spaces them evenly.")
+        if uneven
+        else None,
+        row(
+            button("Empty lattice", "Remove every site, to draw a crystal of your own.", partial(_empty, store)),
+            button("Perfect crystal", "Drop all edits.", lambda: store.commit(store.scene.replace(edits=()))),
+        ),
+    )

@@ -1,0 +1,82 @@
+"""The headings of the three small plots, and the status line."""
+
+import math
+
+from latticeviz.dashboard.markup import Element, button, choice, element
+from latticeviz.dashboard.plots.tensor_plots import SHOWN_VECTORS
+from latticeviz.dashboard.results import Results
+from latticeviz.dashboard.store import Store
+from latticeviz.dashboard.wording import count, power, quantity, size
+from latticeviz.errors import BudgetError
+
+
+def vectors_heading(store: Store, results: Results) -> list[Element]:
+    reduced, axis = results.reduced.value, store.settings.axis
+    shown = f"first {min(SHOWN_VECTORS, reduced.tucker.ranks[axis])} of {reduced.tucker.ranks[axis]}" if reduced else ""
+    axes = {n: (name, f"The vectors along {name}.") for n, name in enumerate("xyz")}
+    return [
+        element("h2", "Tucker vectors"),
+        element("span.aside", shown),
+        choice("Axis", axes, axis, lambda v: store.set(axis=v)),
+    ]
+
+
+def values_heading(results: Results) -> list[Element]:
+    reduced = results.reduced.value
+    grid = f"grid {' × '.join(map(str, reduced.grid.shape))}" if reduced else ""
+    return [element("h2", "Singular values"), element("span.aside", grid)]
+
+
+def errors_heading(store: Store) -> list[Element]:
+    show = "total" if store.settings.show == "error" else "error"
+    label = "Show map" if show == "error" else "Hide map"
+    switch = button(label, "The Tucker error, cell by cell, in place of the slice.", lambda: store.set(show=show))
+    return [element("h2", "Errors"), element("span.aside", "❙ marks what you asked for"), switch]
+
+
+def reduction_notice(store: Store, results: Results) -> list[Element]:
+    job, settings = results.reduced, store.settings
+    if job.failure is None or job.is_behind:
+        return []
+    points, tolerance = max(settings.grid_points // 4, 1), min(max(settings.tucker_tolerance * 10, 1e-3), 0.1)
+    offer = None
+    if isinstance(job.failure, BudgetError) and (points, tolerance) != (
+        settings.grid_points,
+        settings.tucker_tolerance,
+    ):
+        label = f"Use {count(points, 'point')} per cell at {power(tolerance)}"
+        offer = button(
+            label,
+            "Reduce on a coarser grid.",
+            lambda: store.set(grid_points=points, tucker_tolerance=tolerance),
+            look="primary",
+        )
+    heading = "The reduction is over its budget" if isinstance(job.failure, BudgetError) else "The reduction failed"
+    cause = str(job.failure).removeprefix("grid: ")
+    text = f"{cause[0].upper()}{cause[1:]}. The slice does not depend on it."
+    return [element("div.notice", element("h2", heading), element("p", text), offer, role="status")]
+
+
+def status(store: Store, results: Results) -> list[Element]:
+    scene, picture = store.scene, results.picture.value
+    items = [
+        (count(scene.site_count, "site"), f"Exactly {scene.site_count:,}."),
+        (f"net charge {quantity(scene.net_charge, store.units.charge, signed=True)}", "The sum of all charges."),
+    ]
+    if reduced := results.reduced.current:
+        ranks, cells = ", ".join(map(str, reduced.tucker.ranks)), math.prod(reduced.grid.shape)
+        items += [
+            (
+                f"rank {reduced.canonical.rank:,} → ({ranks})",
+                "The canonical rank, and the Tucker ranks after reduction.",
+            ),
+            (
+                f"{size(reduced.tucker.nbytes)} for {count(cells, 'cell')}",
+                f"A full array would take {size(8 * cells)}.",
+            ),
+        ]
+    if measured := results.measured.current:
+        items.append((f"error {power(measured.error)}", f"Measured against {measured.reference}."))
+    if picture:
+        items.append((f"slice {picture.seconds * 1e3:.0f} ms", "The time that the server took for this picture."))
+    return [element("span", text, title=tip) for text, tip in items]

@@ -1,0 +1,125 @@
+"""Choosing the kernel and the accuracy."""
+
+import math
+from functools import partial
+
+from latticeviz.dashboard.markup import Child, Element, element, number, row, section, select, slider
+from latticeviz.dashboard.store import GRID_POINTS, Store
+from latticeviz.dashboard.wording import power, with_unit
+
+NAMES = {
+    "newton": "Newton (Coulomb)",
+    "yukawa": "Yukawa (screened Coulomb)",
+    "slater": "Slater",
+    "dipole": "Dipole–dipole",
+    "lennard-jones": "Lennard-Jones",
+    "buckingham": "Buckingham",
+}
+# Label, tooltip, and the power of length in the unit.
+PARAMETERS = {
+    "permittivity": ("Permittivity ε", "The medium weakens the potential by this factor.", 0),
+    "decay": ("Decay λ", "The potential falls by a factor e over the distance 1/λ.", -1),
+    "strength": ("Strength C", "The potential at distance 1.", 0),
+    "epsilon": ("Depth ε", "How deep the well is.", 0),
+    "sigma": ("Size σ", "The distance at which the potential crosses zero.", 1),
+    "a": ("A", "The strength of the repulsion.", 0),
+    "rho": ("ρ", "The range of the repulsion.", 1),
+    "c": ("C", "The strength of the attraction.", 0),
+}
+
+
+def default_kernel(name: str, spacing: float) -> dict[str, object]:
+    """Parameters that show the kernel well at this spacing."""
+    parameters = {
+        "yukawa": {"decay": 0.5 / spacing},
+        "slater": {"decay": 2 / spacing},
+        "dipole": {"strength": spacing**3},
+        "lennard-jones": {"epsilon": 1, "sigma": 0.89 * spacing},
+        "buckingham": {"a": 20_000, "rho": spacing / 10, "c": 1.5 * spacing**6},
+    }.get(name, {})
+    return {"name": name} | {key: float(f"{value:.2g}") for key, value in parameters.items()}
+
+
+def _math(text: str) -> Element:
+    """Letters, digits and operators, each a word of `text`."""
+    tags = ("mn" if word.isdigit() else "mi" if word.isalpha() else "mo" for word in text.split())
+    return element(
+        "mrow",
+        *(element(t, w, stretchy="false" if t == "mo" else None) for t, w in zip(tags, text.split(), strict=True)),
+    )
+
+
+def _over(top: Child, bottom: Child) -> Element:
+    return element("mfrac", element("mpadded", top, depth="0.2em"), element("mpadded", bottom, height="0.8em"))
+
+
+def _raised(base: str, exponent: str) -> Element:
+    return element("msup", _math(base), _math(exponent))
+
+
+def formula(name: str) -> Element:
+    ratio = [_over(_raised("σ", n), _raised("r", n)) for n in ("12", "6")]
+    parts = {
+        "newton": [_over(_math("1"), _math("ε r"))],
+        "yukawa": [_over(_raised("e", "− λ r"), _math("ε r"))],
+        "slater": [_raised("e", "− λ r")],
+        "dipole": [_over(_math("C"), _raised("r", "3"))],
+        "lennard-jones": [
+            _math("4 ε"),
+            element("mrow", element("mo", "("), ratio[0], element("mo", "−"), ratio[1], element("mo", ")")),
+        ],
+        "buckingham": [_math("A"), _raised("e", "− r ∕ ρ"), element("mo", "−"), _over(_math("C"), _raised("r", "6"))],
+    }
+    return element("math", _math("p ( r )"), element("mo", "="), *parts[name], display="block")
+
+
+def _choose(store: Store, name: str) -> None:
+    store.commit(store.scene.replace(kernel=default_kernel(name, store.scales.spacing)))
+
+
+def _set_parameter(store: Store, key: str, value: float) -> None:
+    store.commit(store.scene.replace(kernel=dict(store.scene.kernel) | {key: value}))
+
+
+def kernel_section(store: Store) -> Element:
+    kernel, length = store.scene.kernel, store.units.length
+    fields = []
+    for key, value in kernel:
+        if key in PARAMETERS:
+            label, tip, dimension = PARAMETERS[key]
+            unit = {0: "", 1: length, -1: length and f"1/{length}"}[dimension]
+            fields.append(number(with_unit(label, unit), tip, value, partial(_set_parameter, store, key)))
+    chooser = select(
+        "Interaction", "How one site's potential falls with distance.", NAMES, kernel.name, partial(_choose, store)
+    )
+    return section("Kernel", chooser, formula(kernel.name), row(*fields))
+
+
+def accuracy_section(store: Store) -> Element:
+    settings, tolerance = store.settings, store.scene.tolerance
+    return section(
+        "Accuracy",
+        slider(
+            "Tolerance",
+            "The most that the potential may differ from the direct sum.",
+            (1, 12, 1),
+            round(-math.log10(tolerance)),
+            lambda digits: store.commit(store.scene.replace(tolerance=float(f"1e-{int(digits)}"))),
+            power(tolerance),
+        ),
+        slider(
+            "Tucker tolerance",
+            "The relative Frobenius error that the rank reduction may add.",
+            (1, 12, 1),
+            round(-math.log10(settings.tucker_tolerance)),
+            lambda digits: store.set(tucker_tolerance=float(f"1e-{int(digits)}")),
+            power(settings.tucker_tolerance),
+        ),
+        select(
+            "Tucker grid",
+            "How finely the tensors sample each cell of the lattice.",
+            {n: f"{n} point{'s' * (n > 1)} per cell" for n in GRID_POINTS},
+            settings.grid_points,
+            lambda n: store.set(grid_points=n),
+        ),
+    )

@@ -1,0 +1,122 @@
+"""The slice as numbers: its pixels, the sites drawn over it, and its colour limits."""
+
+import itertools
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from latticeviz.analysis.sites import Sites, crystal_corners, layer_heights, sites_in
+from latticeviz.arrays import Array
+from latticeviz.dashboard.reduction import Reduced, tensor_slice
+from latticeviz.dashboard.store import Camera
+from latticeviz.errors import BudgetError
+from latticeviz.lattice.scene import Scene
+from latticeviz.summation.potential import Potential, solver_of
+from latticeviz.summation.slices import Line
+from latticeviz.summation.views import plane_values
+
+# Pixels between neighbours below which sites are not drawn, and below which each pixel is averaged.
+MARKED, RESOLVED = 10.0, 5.0
+BLUR = 0.65
+# A layer holds the sites within this many d of its height.
+LAYER = 0.22
+MAX_PIXELS = 1_200_000
+
+Axes = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """`values` is (rows, columns) over `area`, which is (2, 2): low and high along the slice's two directions."""
+
+    values: Array
+    area: Array
+    limits: tuple[float, float]
+    sites: Sites
+    places: Array
+    outline: Array
+    spacing_pixels: float
+    off_layer: bool
+    show: str = "total"
+    averaged: bool = False
+    seconds: float = 0.0
+
+
+def layer_window(scene: Scene, axes: Array, camera: Camera, spacing: float) -> Array:
+    """The visible part of the layer of sites that is nearest to the slice."""
+    window, heights = camera.window(axes), layer_heights(scene, axes[2], np.array(camera.centre))
+    window[2] = heights[np.argmin(np.abs(heights - window[2, 0]))] + LAYER * spacing * np.array([-1, 1])
+    return window
+
+
+def colour_limits(values: Array, noise: float) -> tuple[float, float]:
+    """Robust against the singular peaks; symmetric about 0 if both signs matter. Rounded, so that they seldom move."""
+    sample = values[:: max(1, len(values) // 150) | 1, :: max(1, values.shape[1] // 150) | 1]
+    least, low, high, most = (float(x) for x in np.percentile(sample, [0.02, 1.5, 98.5, 99.98]))
+    # A lone defect fills under a percent of a wide view, and must still show.
+    reach = max(-low, high, max(-least, most) / 12 if max(-low, high) < 100 * noise else 0, noise, 1e-30)
+    if (least < -0.02 * reach and most > 0.02 * reach) or high - low < noise:
+        return -float(f"{reach:.2g}"), float(f"{reach:.2g}")
+    grain = 10 ** np.floor(np.log10(max(high - low, 1e-6 * reach)) - 1)
+    return float(np.floor(low / grain) * grain), float((np.floor(high / grain) + 1) * grain)
+
+
+def _outline(scene: Scene, axes: Array, height: float) -> Array:
+    """Where the slice cuts the crystal's box, as a closed polygon (m, 2)."""
+    if scene.crystal is None:
+        return np.empty((0, 2))
+    corners = crystal_corners(scene.crystal) @ axes.T
+    height = float(np.clip(height, corners[:, 2].min(), corners[:, 2].max()))
+    cuts = []
+    for a, b in itertools.combinations(range(8), 2):
+        low, high = sorted([corners[a], corners[b]], key=lambda corner: corner[2])
+        if (a ^ b).bit_count() == 1 and low[2] <= height <= high[2]:
+            cuts += [low, high] if low[2] == high[2] else [low + (high - low) * (height - low[2]) / (high[2] - low[2])]
+    points = np.array(cuts)[:, :2]
+    order = np.argsort(np.arctan2(*(points - points.mean(axis=0)).T))
+    return points[np.r_[order, order[0]]]
+
+
+def _framed(potential: Potential, axes: Array, camera: Camera, values: Array, area: Array, noise: float) -> Picture:
+    scene, spacing = potential.scene, solver_of(potential).scales.spacing
+    window, marked = layer_window(scene, axes, camera, spacing), spacing / camera.pixel >= MARKED
+    window[:2] += spacing * np.array([-0.3, 0.3])
+    try:
+        sites = sites_in(scene, axes, window, defects_only=not marked)
+    except BudgetError:
+        sites, marked = sites_in(scene, axes, window, defects_only=True), False
+    height = float(axes[2] @ camera.centre)
+    return Picture(
+        values.clip(-1e38, 1e38).astype(np.float32, order="C"),
+        area,
+        colour_limits(values, noise),
+        sites,
+        sites.positions @ axes[:2].T,
+        np.empty((0, 2)) if marked else _outline(scene, axes, height),
+        spacing / camera.pixel,
+        off_layer=bool(abs(window[2].mean() - height) > LAYER * spacing),
+    )
+
+
+def potential_picture(potential: Potential, plane: Axes, camera: Camera, show: str) -> Picture:
+    start, axes, scales = time.perf_counter(), np.array(plane), solver_of(potential).scales
+    window, coarse = camera.window(axes), max(1.0, (camera.width * camera.height / MAX_PIXELS) ** 0.5)
+    averaged = scales.spacing / camera.pixel < RESOLVED * coarse and (potential.scene.crystal is not None)
+    lines = []
+    for (low, high), pixels in zip(window, (round(camera.width / coarse), round(camera.height / coarse)), strict=False):
+        step = (high - low) / pixels
+        lines.append(Line(low + (np.arange(pixels) + 0.5) * step, BLUR * step if averaged else 0.0))
+    values = plane_values(potential, axes, [*lines, Line(window[2, :1])], show == "defects").T
+    picture = _framed(potential, axes, camera, values, window[:2], scales.tolerance * scales.scale / 100)
+    return replace(picture, show=show, averaged=averaged, seconds=time.perf_counter() - start)
+
+
+def tensor_picture(reduced: Reduced, plane: Axes, camera: Camera, show: str) -> Picture:
+    """The Tucker tensor's cells in the slice, or their difference from the canonical tensor's."""
+    start, axes, error = time.perf_counter(), np.array(plane), show == "error"
+    approximate, exact, area = tensor_slice(reduced, axes, camera.window(axes), (camera.width, camera.height))
+    picture = _framed(reduced.potential, axes, camera, (approximate - exact if error else approximate).T, area, 0.0)
+    # The true tensor's colours, so that the picture degrades and its scale does not.
+    limits = picture.limits if error else colour_limits(exact.T, 0.0)
+    return replace(picture, show=show, limits=limits, seconds=time.perf_counter() - start)

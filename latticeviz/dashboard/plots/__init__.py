@@ -1,0 +1,1 @@
+"""The Bokeh figures. Each is made once and then updated."""

@@ -1,0 +1,84 @@
+"""All the figures of one page, and which of them need new data."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from latticeviz.dashboard.picture import Picture
+from latticeviz.dashboard.plots.slice_plot import Labels, SlicePlot
+from latticeviz.dashboard.plots.tensor_plots import SHOWN_VECTORS, Bar, ErrorsPlot, SingularValuesPlot, VectorsPlot
+from latticeviz.dashboard.plots.theme import Theme
+from latticeviz.dashboard.results import Results
+from latticeviz.dashboard.store import Store
+from latticeviz.dashboard.wording import with_unit
+
+QUANTITIES = {
+    "total": "potential",
+    "defects": "potential of the defects",
+    "tucker": "Tucker tensor",
+    "error": "Tucker − canonical",
+}
+Update = Callable[[], None]
+
+
+class Board:
+    def __init__(self) -> None:
+        self.slice, self.vectors, self.values, self.errors = (
+            SlicePlot(),
+            VectorsPlot(),
+            SingularValuesPlot(),
+            ErrorsPlot(),
+        )
+        self.plots: dict[str, Any] = dict(vars(self))
+        self._drawn: dict[str, object] = {}
+        self._limits: dict[str, tuple[float, float]] = {}
+        self._restyle(Theme())
+
+    def _restyle(self, theme: Theme) -> None:
+        for plot in self.plots.values():
+            plot.restyle(theme)
+
+    def _is_new(self, name: str, *inputs: object) -> bool:
+        new, self._drawn[name] = self._drawn.get(name) != inputs, inputs
+        return new
+
+    def updates(self, store: Store, results: Results) -> list[Update]:
+        """Calls that bring the figures up to date, the slice first. They must run where the document may be changed."""
+        settings, updates = store.settings, list[Update]()
+        if (picture := results.picture.value) and self._is_new("slice", picture, settings.locked):
+            updates.append(self._slice(store, picture))
+        if reduced := results.reduced.value:
+            if self._is_new("vectors", reduced, axis := settings.axis):
+                vectors = reduced.tucker.factors[axis][:, :SHOWN_VECTORS]
+                updates.append(
+                    partial(self.vectors.show, reduced.grid.centres(axis), vectors, "xyz"[axis], store.units.length)
+                )
+            if self._is_new("values", reduced):
+                updates.append(partial(self.values.show, reduced))
+        waiting = results.reduced.is_behind or results.cell_errors.is_behind
+        if not waiting and self._is_new("errors", bars := _error_bars(store, results)):
+            updates.append(partial(self.errors.show, bars))
+        if self._is_new("theme", theme := Theme(settings.dark)):
+            updates.append(partial(self._restyle, theme))
+        return updates
+
+    def _slice(self, store: Store, picture: Picture) -> Update:
+        settings, units = store.settings, store.units
+        if not settings.locked or picture.show not in self._limits:
+            self._limits[picture.show] = picture.limits
+        quantity = QUANTITIES[picture.show] + (", averaged over each pixel" if picture.averaged else "")
+        labels = Labels((settings.plane[0], settings.plane[1]), units.length, with_unit(quantity, units.potential))
+        return partial(self.slice.show, picture, self._limits[picture.show], labels, store.camera.window(store.axes))
+
+
+def _error_bars(store: Store, results: Results) -> list[Bar]:
+    measured, reduced = results.measured.current, results.reduced.current
+    median, worst = results.cell_errors.current or (None, None)
+    against = f"Worst of {measured.points} points vs {measured.reference}" if measured else "The sum is being checked"
+    return [
+        Bar(against, measured and measured.error, store.scene.tolerance),
+        Bar("Tucker vs canonical, Frobenius norm", reduced and reduced.tucker.error, reduced and reduced.tolerance),
+        Bar("Its a-priori bound", reduced and reduced.tucker.bound),
+        Bar("Tucker, worst cell of this slice", worst),
+        Bar("Tucker, median cell of this slice", median),
+    ]

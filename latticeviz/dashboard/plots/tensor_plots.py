@@ -1,0 +1,150 @@
+"""The Tucker vectors, the singular values and the errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from bokeh.models import ColumnDataSource, CustomJSTickFormatter, FixedTicker, Legend, LegendItem, LogTicker, Range1d
+
+from latticeviz.arrays import Array
+from latticeviz.dashboard.plots.slice_plot import label_axis, short_numbers
+from latticeviz.dashboard.plots.theme import BAD, FONT, GOOD, MUTED, SERIES, Theme, blank_figure, restyle
+from latticeviz.dashboard.reduction import Reduced
+from latticeviz.dashboard.wording import power
+
+SHOWN_VECTORS = 4
+MAX_POINTS = 1200
+POWER_OF_TEN = """
+const raised = [...String(Math.round(Math.log10(tick)))].map((c) => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(c)]).join("")
+return raised == "⁰" ? "1" : "10" + raised
+"""
+
+
+def powers_of_ten(axis: object, ticks: int = 5) -> None:
+    axis.update(  # type: ignore[attr-defined]
+        formatter=CustomJSTickFormatter(code=POWER_OF_TEN),
+        ticker=LogTicker(desired_num_ticks=ticks, num_minor_ticks=0, mantissas=[1]),
+    )
+
+
+def thinned(x: Array, y: Array) -> tuple[Array, Array]:
+    """Keeps each stretch's least and greatest value, so that no peak is lost."""
+    if len(x) <= MAX_POINTS:
+        return x, y.astype(np.float32)
+    starts = np.linspace(0, len(x), MAX_POINTS // 2, endpoint=False).astype(int)
+    ends = np.column_stack([np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)])
+    falling = y[starts] > y[np.r_[starts[1:], len(y)] - 1]
+    ends[falling] = ends[falling, ::-1]
+    return np.repeat(x[starts], 2), ends.ravel().astype(np.float32)
+
+
+class VectorsPlot:
+    def __init__(self, name: str = "vectors") -> None:
+        self.figure = plot = blank_figure(name, min_border_left=46, min_border_right=14)
+        self._lines = ColumnDataSource({"xs": [], "ys": [], "colour": []}, syncable=False)
+        plot.multi_line("xs", "ys", line_color="colour", line_width=1.8, source=self._lines, name=f"{name}-lines")
+        plot.x_range.range_padding = 0
+        plot.xaxis.formatter, plot.yaxis.formatter = short_numbers(), short_numbers()
+        plot.yaxis.ticker.desired_num_ticks = 4
+
+    def restyle(self, theme: Theme) -> None:
+        restyle(self.figure, theme)
+
+    def show(self, x: Array, vectors: Array, name: str, unit: str) -> None:
+        """`vectors` is (n, count). The first is drawn last, on top."""
+        xs, ys = zip(*(thinned(x, vector) for vector in vectors.T[::-1]), strict=True)
+        colours = [SERIES[n % len(SERIES)] for n in reversed(range(len(xs)))]
+        self._lines.data = {"xs": list(xs), "ys": list(ys), "colour": colours}
+        label_axis(self.figure.xaxis[0], name, unit, x[[0, -1]])
+
+
+class SingularValuesPlot:
+    def __init__(self) -> None:
+        options = {"y_axis_type": "log", "x_axis_label": "number k", "y_axis_label": "σₖ / σ₁"}
+        self.figure = plot = blank_figure("singular-values", min_border_left=62, min_border_right=14, **options)
+        self._values = ColumnDataSource({"k": [], "sigma": [], "colour": [], "marker": [], "alpha": []}, syncable=False)
+        self._cut = ColumnDataSource({"y": []}, syncable=False)
+        looks = {"color": "colour", "marker": "marker", "fill_alpha": "alpha", "line_alpha": 0}
+        dots = plot.scatter("k", "sigma", source=self._values, size=6.5, name="sigma", **looks)
+        cut = plot.hspan(y="y", source=self._cut, line_color=MUTED, line_dash="dashed", line_width=1.5, name="cut-off")
+        self._items = [LegendItem(label=name, renderers=[dots], index=0) for name in "xyz"]
+        items = [*self._items, LegendItem(label="cut-off", renderers=[cut])]
+        plot.add_layout(Legend(items=items, padding=3, spacing=0, margin=3, glyph_height=14, label_height=14))
+        powers_of_ten(plot.yaxis[0])
+
+    def restyle(self, theme: Theme) -> None:
+        restyle(self.figure, theme)
+
+    def show(self, reduced: Reduced) -> None:
+        tucker = reduced.tucker
+        modes = [np.maximum(values / (values[0] or 1), 1e-17) for values in tucker.singular_values]
+        dropped = [values[rank] for values, rank in zip(modes, tucker.ranks, strict=True) if rank < len(values)]
+        cut = max(dropped, default=min(values[-1] for values in modes))
+        modes = [
+            values[: max(1, int((values > cut * 1e-3).sum()), rank)]
+            for values, rank in zip(modes, tucker.ranks, strict=True)
+        ]
+        mode = np.repeat(range(3), [len(values) for values in modes])
+        k = np.concatenate([np.arange(1, len(values) + 1) for values in modes])
+        # The legend draws entries 0, 1 and 2, so they must be the first of each mode.
+        order = np.argsort(k, kind="stable")
+        mode, k = mode[order], k[order]
+        self._values.data = {
+            "k": k.astype(np.int32),
+            "sigma": np.concatenate(modes)[order],
+            "colour": [SERIES[m] for m in mode],
+            "marker": [("circle", "square", "triangle")[m] for m in mode],
+            "alpha": np.where(k <= np.array(tucker.ranks)[mode], 0.95, 0.25),
+        }
+        self._cut.data = {"y": [float(cut)]}
+        for number, (item, rank) in enumerate(zip(self._items, tucker.ranks, strict=True)):
+            item.update(label={"value": f"{'xyz'[number]}: rank {rank}"}, index=number)
+
+
+@dataclass(frozen=True)
+class Bar:
+    label: str
+    value: float | None
+    asked: float | None = None
+
+
+class ErrorsPlot:
+    FLOOR = 1e-16
+
+    def __init__(self) -> None:
+        ranges = {"x_range": Range1d(self.FLOOR, 1e3), "y_range": Range1d(4.45, -0.75)}
+        self.figure = plot = blank_figure(
+            "errors", x_axis_type="log", min_border_left=22, min_border_right=14, **ranges
+        )
+        columns = ("y", "value", "end", "asked", "colour", "label", "text")
+        self._bars = ColumnDataSource({key: [] for key in columns}, syncable=False)
+        plot.segment(self.FLOOR, "y", "end", "y", color="colour", line_width=6, source=self._bars, name="error-bars")
+        plot.scatter(
+            "asked", "y", marker="dash", angle=np.pi / 2, size=14, line_width=2.5, source=self._bars, name="asked"
+        )
+        type_ = {"source": self._bars, "text_font": {"value": FONT}, "text_baseline": "bottom", "y_offset": -5}
+        self._texts = [
+            plot.text(self.FLOOR, "y", "label", x_offset=2, **type_),
+            plot.text(1e3, "y", "text", text_align="right", text_font_style="bold", x_offset=-2, **type_),
+        ]
+        powers_of_ten(plot.xaxis[0])
+        plot.xaxis.ticker = FixedTicker(ticks=[10.0**-n for n in range(0, 17, 4)])
+        plot.yaxis.visible = plot.grid.visible = False
+
+    def restyle(self, theme: Theme) -> None:
+        restyle(self.figure, theme)
+        self.figure.outline_line_color = None
+        self.figure.select_one({"name": "asked"}).glyph.line_color = theme.text
+        for text in self._texts:
+            text.glyph.update(text_color=theme.text, text_font_size="15px" if theme.large else "12px")
+
+    def show(self, bars: list[Bar]) -> None:
+        values = np.array([np.nan if bar.value is None else bar.value for bar in bars])
+        self._bars.data = {
+            "y": np.arange(len(bars), dtype=float),
+            "value": values,
+            "end": values.clip(1.5 * self.FLOOR, 1e3),
+            "asked": np.array([bar.asked or np.nan for bar in bars]),
+            "colour": [MUTED if not bar.asked else BAD if (bar.value or 0) > bar.asked else GOOD for bar in bars],
+            "label": [bar.label for bar in bars],
+            "text": ["–" if bar.value is None else power(bar.value) for bar in bars],
+        }

@@ -1,0 +1,58 @@
+"""The grid tensors behind the picture, and their error cell by cell."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from latticeviz.arrays import Array
+from latticeviz.grid import Grid
+from latticeviz.summation.potential import Potential, solver_of
+from latticeviz.summation.views import solver_in
+from latticeviz.tensor.budget import Budget
+from latticeviz.tensor.canonical import Canonical
+from latticeviz.tensor.rhosvd import Reduction, reduce_canonical
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    potential: Potential
+    grid: Grid
+    canonical: Canonical
+    tucker: Reduction
+    tolerance: float
+    seconds: float
+
+
+def reduce(potential: Potential, grid: Grid, tolerance: float, budget: Budget) -> Reduced:
+    start = time.perf_counter()
+    canonical = solver_in(potential, np.eye(3)).canonical(grid, budget)
+    tucker = reduce_canonical(canonical, tolerance, budget)
+    return Reduced(potential, grid, canonical, tucker, tolerance, time.perf_counter() - start)
+
+
+def tensor_slice(reduced: Reduced, axes: Array, window: Array, most: tuple[int, int]) -> tuple[Array, Array, Array]:
+    """The Tucker and the canonical tensor's cells in a window, at most so many along each side, and their area."""
+    grid, order = reduced.grid, np.abs(axes).argmax(axis=1)
+    picks: list[Array] = [np.empty(0)] * 3
+    area = []
+    for axis, ends, limit in zip(order, window, (*most, 1), strict=True):
+        low, step = grid.lower[axis], grid.spacing[axis]
+        first, last = np.floor((ends - low) / step + 1e-6).clip(0, grid.shape[axis] - 1).astype(int)
+        shown = min(last - first + 1, limit)
+        picks[axis] = first + ((np.arange(shown) + 0.5) * (last - first + 1) / shown).astype(int)
+        area.append([low + first * step, low + (last + 1) * step])
+    tucker, canonical = (
+        each.mapped(picks).to_dense().transpose(order)[..., 0] for each in (reduced.tucker, reduced.canonical)
+    )
+    return tucker, canonical, np.array(area[:2])
+
+
+def cell_errors(reduced: Reduced, axis: int, height: float, budget: Budget) -> tuple[float, float]:
+    """The median and the worst |Tucker − canonical| / max(|canonical|, scale) over the grid's cells in one plane."""
+    axes = np.roll(np.eye(3), 2 - axis, axis=0)
+    window = axes @ np.array([reduced.grid.lower, reduced.grid.upper]).T
+    window[2] = height
+    tucker, canonical, _ = tensor_slice(reduced, axes, window, (1200, 1200))
+    errors = np.abs(tucker - canonical) / np.maximum(np.abs(canonical), solver_of(reduced.potential).scales.scale)
+    return float(np.median(errors)), float(errors.max())

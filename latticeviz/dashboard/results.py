@@ -1,0 +1,60 @@
+"""Which results the page needs, and in what order: the slice first, then the rest behind it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from latticeviz.analysis.grids import grid_for
+from latticeviz.analysis.measure import Measured, measure_error
+from latticeviz.analysis.sites import extent
+from latticeviz.dashboard.jobs import Job
+from latticeviz.dashboard.picture import Picture, potential_picture, tensor_picture
+from latticeviz.dashboard.reduction import Reduced, cell_errors, reduce
+from latticeviz.dashboard.store import Camera, Store
+from latticeviz.dashboard.worker import QUICK, SLOW, Lane
+from latticeviz.summation.potential import Potential
+from latticeviz.tensor.budget import Budget
+
+
+def _picture(source: Potential | Reduced, plane: tuple, camera: Camera, show: str, budget: Budget) -> Picture:
+    if isinstance(source, Reduced):
+        return tensor_picture(source, plane, camera, show)
+    return potential_picture(source, plane, camera, show)
+
+
+def _measure(potential: Potential, axis: int, height: float, budget: Budget) -> Measured:
+    window = extent(potential.scene, np.eye(3))
+    window += (0.05 * np.ptp(window, axis=1).max() or 1) * np.array([-1, 1])
+    window[axis] = height
+    return measure_error(potential, window)
+
+
+class Results:
+    def __init__(self, report: Callable[[Callable[[], None]], None]) -> None:
+        quick, slow = Lane(QUICK), Lane(SLOW)
+        self.picture = Job(_picture, quick, report)
+        self.reduced = Job(reduce, slow, report)
+        self.cell_errors = Job(cell_errors, slow, report)
+        self.measured = Job(_measure, slow, report)
+
+    @property
+    def jobs(self) -> dict[str, Job]:
+        return vars(self)
+
+    def follow(self, store: Store) -> None:
+        settings, potential, camera = store.settings, store.potential, store.camera
+        grid = grid_for(store.scene, store.scales.spacing, settings.grid_points, np.array(camera.centre))
+        self.reduced.want((potential, grid, settings.tucker_tolerance), start=False)
+        reduced = self.reduced.current
+        source = reduced if settings.show in ("tucker", "error") else potential
+        self.picture.want((source, tuple(map(tuple, store.axes)), camera, settings.show) if source else None)
+        idle = not self.picture.is_behind
+        axis = int(np.abs(store.axes[2]).argmax())
+        self.reduced.want(self.reduced.wanted, idle)
+        self.cell_errors.want(reduced and (reduced, axis, camera.centre[axis]), idle)
+        self.measured.want((potential, axis, camera.centre[axis]), idle)
+
+    def stop(self) -> None:
+        for job in self.jobs.values():
+            job.want(None)
+            job.value = None

@@ -1,0 +1,110 @@
+"""One visitor: messages in, updates out.
+
+The store is touched only by tasks on this visitor's input lane, one at a time, so it needs no lock and no message
+overtakes another.
+"""
+
+import base64
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from latticeviz.dashboard import messages
+from latticeviz.dashboard.jobs import as_input_error
+from latticeviz.dashboard.markup import Element, Handler, Problem, button, element, flatten, shows_beside
+from latticeviz.dashboard.panels.page import page
+from latticeviz.dashboard.plots.board import Board, Update
+from latticeviz.dashboard.results import Results
+from latticeviz.dashboard.store import Store
+from latticeviz.dashboard.worker import INPUT, Lane
+from latticeviz.lattice.scene import Scene
+from latticeviz.summation.potential import solver_of
+
+MAX_WAITING = 2_000
+Send = Callable[[list[Update], dict[str, Any]], None]
+
+
+class Session:
+    def __init__(self, scene: Scene, board: Board, send: Send) -> None:
+        self._scene, self._board, self._send = scene, board, send
+        self._lane, self.results = Lane(INPUT), Results(self._later)
+        self._handlers: dict[str, Handler] = {}
+        self._sent: dict[str, Any] = {}
+        self._problem: Problem | None = None
+        self._seen, self._closed = 0, False
+        self._lane.add(self._start)
+
+    def _start(self) -> None:
+        self.store = Store(self._scene)
+
+    def receive(self, message: messages.Message) -> None:
+        if len(self._lane) < MAX_WAITING:
+            self._later(partial(self._handle, message))
+
+    def close(self) -> None:
+        self._closed = True
+        self._lane.add(self.results.stop)
+
+    def _later(self, task: Callable[[], None]) -> None:
+        def run() -> None:
+            if not self._closed:
+                task()
+                # In a burst of clicks only the last state is worth drawing.
+                if len(self._lane) == 1:
+                    self._refresh()
+
+        self._lane.add(run)
+
+    def _handle(self, message: messages.Message) -> None:
+        self._seen, kind = message.get("number", self._seen), message.get("type")
+        key = str(message.get("control", kind))
+        if kind != "view":
+            self._problem, self.store.hint = None, ""
+        try:
+            if kind == "control":
+                self._handlers.get(key, lambda _: None)(message.get("value"))
+            else:
+                messages.HANDLERS[str(kind)](self.store, message)
+        except Exception as error:
+            self._problem = Problem(key, str(as_input_error(error)))
+        if kind == "control" and len(self._lane) > 1:
+            self._regions()  # the next message may be for a control that this one brings up
+
+    def _banner(self, regions: dict[str, list[Element]]) -> list[Element]:
+        problem, picture = self._problem, self.results.picture
+        if problem and not any(shows_beside(node, problem.key) for nodes in regions.values() for node in nodes):
+            close = button("×", "Close this message.", lambda: None, "Dismiss", "symbol")
+            return [element("div.problem", element("span", problem.message), close, role="alert")]
+        if picture.failure and not picture.is_behind:
+            return [element("div.problem", element("span", str(picture.failure)), role="alert")]
+        if shortfall := solver_of(self.store.potential).accuracy.shortfall:
+            return [element("div.caution", shortfall, role="status")]
+        return []
+
+    def _regions(self) -> dict[str, Any]:
+        regions = page(self.store, self.results)
+        regions["banner"], self._handlers = self._banner(regions), {}
+        return {
+            name: [flatten(node, self._handlers, self._problem) for node in nodes] for name, nodes in regions.items()
+        }
+
+    def _refresh(self) -> None:
+        store, results = self.store, self.results
+        results.follow(store)
+        regions = {name: nodes for name, nodes in self._regions().items() if nodes != self._sent.get(name)}
+        self._sent |= regions
+        behind = [name for name, job in results.jobs.items() if job.is_behind]
+        unavailable = [name for name, job in results.jobs.items() if job.failure or job.wanted is None]
+        state = {
+            "regions": regions,
+            "seen": self._seen,
+            "behind": behind,
+            "stale": behind + unavailable,
+            "settings": store.settings.param.values() | {"name": None},
+            "units": vars(store.units),
+            "camera": [store.camera_moves, *(store.axes[:2] @ store.camera.centre).tolist(), store.camera.pixel],
+            "spacing": store.scales.spacing,
+            "downloads": [[each.name, base64.b64encode(each.data).decode()] for each in store.downloads],
+        }
+        store.downloads.clear()
+        self._send(self._board.updates(store, results), state)

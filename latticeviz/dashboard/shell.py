@@ -1,0 +1,63 @@
+"""The Panel component that holds the page: Bokeh figures in a frame of plain HTML controls."""
+
+from functools import partial
+from typing import Any, ClassVar
+
+import panel as pn
+import param
+from panel.custom import Children, JSComponent
+from threadpoolctl import threadpool_limits
+
+from latticeviz.dashboard.messages import MAX_UPLOAD_BYTES
+from latticeviz.dashboard.plots.board import Board, Update
+from latticeviz.dashboard.session import Session
+from latticeviz.io.presets import ASSETS, OPENING, preset
+from latticeviz.lattice.scene import Scene
+
+_FOLDER = ASSETS / "dashboard"
+# Panel takes one module, so the scripts are joined.
+_SCRIPTS = ("dom", "canvas", "files", "shell")
+
+# Visitors already keep the cores busy, and small products only lose by being split.
+threadpool_limits(1, user_api="blas")
+
+
+class Shell(JSComponent):
+    plots = Children()
+    slots = param.List()
+    upload_limit = param.Integer(MAX_UPLOAD_BYTES)
+
+    _esm = "\n".join((_FOLDER / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
+    _stylesheets: ClassVar[list[str]] = [(_FOLDER / "style.css").read_text(encoding="utf-8")]
+
+    def __init__(self, scene: Scene) -> None:
+        board = Board()
+        panes = [
+            pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", autodispatch=False) for plot in board.plots.values()
+        ]
+        super().__init__(plots=panes, slots=list(board.plots), sizing_mode="stretch_both", margin=0)
+        self._document = pn.state.curdoc
+        self._session = Session(scene, board, self._schedule)
+        pn.state.on_session_destroyed(partial(_close, self._session))
+
+    def _handle_msg(self, message: Any) -> None:
+        if isinstance(message, dict):
+            self._session.receive(message)
+
+    def _schedule(self, updates: list[Update], state: dict[str, Any]) -> None:
+        if self._document.session_context:
+            self._document.add_next_tick_callback(partial(self._apply, updates, state))
+
+    def _apply(self, updates: list[Update], state: dict[str, Any]) -> None:
+        for update in updates:
+            update()
+        self._send_msg(state)
+
+
+def _close(session: Session, context: object) -> None:
+    session.close()
+
+
+def dashboard(scene: Scene | None = None) -> Shell:
+    """A page for one visitor."""
+    return Shell(scene or preset(OPENING))

@@ -1,0 +1,193 @@
+"""Everything that one visitor has chosen. It knows nothing of widgets or plots."""
+
+from collections import deque
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import param
+
+from latticeviz.analysis.sites import extent, layer_heights, point_defects
+from latticeviz.arrays import Array
+from latticeviz.errors import InputError, shown
+from latticeviz.lattice.scene import Scene, scene_units
+from latticeviz.summation.accuracy import Scales
+from latticeviz.summation.potential import Potential, solve, solver_of
+from latticeviz.units import Units
+
+MAX_UNDO = 500
+PLANES = {"xy": (0, 1, 2), "xz": (0, 2, 1), "yz": (1, 2, 0)}
+GRID_POINTS = [1, 2, 4, 8, 16, 32, 64, 128, 256]
+
+
+class Settings(param.Parameterized):
+    """How the scene is shown and drawn on."""
+
+    tool = param.Selector(default="vacancy", objects=["pan", "vacancy", "site", "impurity", "interstitial"])
+    through = param.Boolean(False)
+    species = param.String("X", regex=r"^[\s\S]{1,80}$")
+    charge = param.Number(2.0, bounds=(-1e6, 1e6))
+    plane = param.Selector(default="xy", objects=list(PLANES))
+    show = param.Selector(default="total", objects=["total", "defects", "tucker", "error"])
+    locked = param.Boolean(False)
+    grid_points = param.Selector(default=16, objects=GRID_POINTS)
+    tucker_tolerance = param.Number(1e-4, bounds=(1e-12, 0.1))
+    axis = param.Selector(default=0, objects=[0, 1, 2])
+    dark = param.Boolean(False)
+
+
+@dataclass(frozen=True)
+class Camera:
+    """The point in the middle of the slice, the length of a pixel, and the frame's size in pixels."""
+
+    centre: tuple[float, ...] = (0.0, 0.0, 0.0)
+    pixel: float = 1.0
+    width: int = 700
+    height: int = 600
+
+    def window(self, axes: Array, depth: float = 0.0) -> Array:
+        half = np.array([self.pixel * self.width / 2, self.pixel * self.height / 2, depth])
+        return (axes @ self.centre)[:, None] + half[:, None] * [-1, 1]
+
+
+@dataclass(frozen=True)
+class Download:
+    name: str
+    data: bytes
+
+
+class Store:
+    def __init__(self, scene: Scene) -> None:
+        self.settings, self.camera = Settings(), Camera()
+        self.potential: Potential = solve(scene)
+        self.past: deque[Scene] = deque(maxlen=MAX_UNDO)
+        self.future: list[Scene] = []
+        # Counts the moves that the browser did not make itself, and so must follow.
+        self.camera_moves = 0
+        self.hint = ""
+        self.downloads: list[Download] = []
+        self.look_afresh()
+
+    @property
+    def scene(self) -> Scene:
+        return self.potential.scene
+
+    @property
+    def scales(self) -> Scales:
+        return solver_of(self.potential).scales
+
+    @property
+    def units(self) -> Units:
+        return scene_units(self.scene)
+
+    @property
+    def axes(self) -> Array:
+        """The slice's two directions and its normal, as rows."""
+        return np.eye(3)[list(PLANES[self.settings.plane])]
+
+    @property
+    def height(self) -> float:
+        return float(self.axes[2] @ self.camera.centre)
+
+    def set(self, **values: Any) -> None:
+        for name, value in values.items():
+            try:
+                setattr(self.settings, name, value)
+            except (ValueError, TypeError):
+                bounds = getattr(self.settings.param[name], "bounds", None)
+                advice = f"use {bounds[0]:g} to {bounds[1]:g}" if bounds else "choose another"
+                raise InputError(f"{name.replace('_', ' ')}: found {shown(value)}; {advice}") from None
+
+    def commit(self, scene: Scene) -> None:
+        """A scene that cannot be solved is refused, and the present one stays."""
+        if scene != self.scene:
+            potential = solve(scene)
+            self.past.append(self.scene)
+            self.future.clear()
+            self.potential = potential
+
+    def open(self, scene: Scene) -> None:
+        self.commit(scene)
+        self.look_afresh()
+
+    def undo(self) -> None:
+        if self.past:
+            self.future.append(self.scene)
+            self._return_to(self.past.pop())
+
+    def redo(self) -> None:
+        if self.future:
+            self.past.append(self.scene)
+            self._return_to(self.future.pop())
+
+    def _return_to(self, scene: Scene) -> None:
+        before, self.potential = self.scene, solve(scene)
+        if scene.crystal != before.crystal:
+            self.look_afresh()
+
+    def look_afresh(self) -> None:
+        """At the whole scene, in the layer of its first defect or else the middle one."""
+        centre, defects = extent(self.scene, np.eye(3)).mean(axis=1), point_defects(self.scene)
+        if len(defects):
+            centre = defects.positions[np.argmin(np.abs((defects.positions - centre) @ self.axes[2]))]
+        self.move(centre)
+        self.set_height(self.nearest_layer())
+        self.fit()
+
+    def move(self, centre: Array | tuple[float, ...], pixel: float | None = None) -> None:
+        self.camera = replace(self.camera, centre=tuple(map(float, centre)), pixel=pixel or self.camera.pixel)
+        self.camera_moves += 1
+        self.fitted = False
+
+    def fit(self) -> None:
+        bounds = extent(self.scene, self.axes)
+        sides = 1.06 * np.ptp(bounds, axis=1)[:2] + 2.4 * self.scales.spacing
+        pixel = float(np.max(sides / [self.camera.width, self.camera.height]))
+        self.move(np.r_[bounds[:2].mean(axis=1), self.height] @ self.axes, pixel)
+        self.fitted = True
+
+    def follow_browser(self, middle: Array, pixel: float) -> None:
+        spacing = self.scales.spacing
+        centre = np.r_[middle.clip(-1e13 * spacing, 1e13 * spacing), self.height] @ self.axes
+        pixel = float(np.clip(pixel, 1e-6 * spacing, 1e11 * spacing))
+        self.camera, self.fitted = replace(self.camera, centre=tuple(centre.tolist()), pixel=pixel), False
+
+    def resize(self, width: int, height: int) -> None:
+        if (width, height) != (self.camera.width, self.camera.height):
+            self.camera = replace(self.camera, width=width, height=height)
+            if self.fitted:
+                self.fit()
+
+    def turn(self, plane: str) -> None:
+        fitted = self.fitted
+        self.set(plane=plane)
+        self.move(self.camera.centre)
+        self.set_height(self.nearest_layer())
+        if fitted:
+            self.fit()
+
+    def set_height(self, height: float) -> None:
+        if abs(height) > 1e13 * self.scales.spacing:
+            raise InputError(f"height: found {height:g}; keep it within 10¹³ spacings of the origin")
+        centre = np.r_[self.axes[:2] @ self.camera.centre, height] @ self.axes
+        self.camera = replace(self.camera, centre=tuple(centre.tolist()))
+
+    def layers(self) -> Array:
+        return layer_heights(self.scene, self.axes[2], np.array(self.camera.centre))
+
+    def nearest_layer(self) -> float:
+        layers = self.layers()
+        return float(layers[np.argmin(np.abs(layers - self.height))])
+
+    def step_layer(self, direction: int) -> None:
+        layers = self.layers()
+        ahead = layers[(layers - self.height) * direction > 0.02 * self.scales.spacing]
+        if len(ahead):
+            self.set_height(float(ahead[0 if direction > 0 else -1]))
+
+    def slide_to(self, height: float) -> None:
+        """The slider catches on a layer that it comes close to."""
+        self.set_height(height)
+        reach = max(0.12 * self.scales.spacing, np.ptp(extent(self.scene, self.axes)[2]) / 150)
+        if abs((layer := self.nearest_layer()) - height) < reach:
+            self.set_height(layer)

@@ -1,0 +1,32 @@
+"""The scenes that ship with the package: worked examples, and perfect crystals to start from."""
+
+from functools import cache
+from pathlib import Path
+
+from latticeviz.errors import InputError, shown
+from latticeviz.io.files import load
+from latticeviz.lattice.reshape import with_crystal
+from latticeviz.lattice.scene import Scene
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel carries the assets inside the package; a checkout has them beside it.
+ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets" / "examples").is_dir() else _PACKAGE.parent / "assets"
+OPENING = "salt"
+
+
+@cache
+def presets(kind: str) -> dict[str, Scene]:
+    """The "examples" or "crystals" by name. A file's number only orders the menu."""
+    return {path.stem.split("-", 1)[1]: load(path) for path in sorted((ASSETS / kind).glob("*.json"))}
+
+
+def preset_names() -> list[str]:
+    return [*presets("examples"), *presets("crystals")]
+
+
+def preset(name: str, repeat: object = None, surface: str | None = None) -> Scene:
+    """A built-in example or crystal, with its size or surface changed if given."""
+    for known, scene in (presets("examples") | presets("crystals")).items():
+        if known.lower() == str(name).lower():
+            return with_crystal(scene, repeat=repeat, surface=surface)
+    raise InputError(f"preset: found {shown(name)}; choose one of {', '.join(preset_names())}")

@@ -1,0 +1,135 @@
+"""Runs the dashboard and drives it in Chromium, as a user would."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import numpy as np
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--enable-unsafe-swiftshader",
+]
+MODEL = "(name) => Bokeh.documents[0].get_model_by_name(name)"
+
+
+def chromium_path():
+    names = ["chromium", "chromium-browser", "google-chrome", "chrome"]
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def running(*arguments, command=(sys.executable, "-m", "latticeviz", "--no-browser", "--port", "0"), cwd=None):
+    """Yields the server's address."""
+    with subprocess.Popen([*command, *arguments], stdout=subprocess.PIPE, text=True, cwd=cwd) as server:
+        try:
+            yield re.search(r"http://\S+", server.stdout.readline()).group()
+        finally:
+            server.terminate()
+
+
+class Dashboard:
+    def __init__(self, browser, address, size=(1440, 900), dark=False):
+        viewport = {"width": size[0], "height": size[1]}
+        self.page = page = browser.new_context(viewport=viewport, color_scheme="dark" if dark else "light").new_page()
+        self.complaints = []
+        own = ("/".join(address.split("/")[:3]), "blob:", "data:")
+        page.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
+        page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        page.on("request", lambda request: request.url.startswith(own) or self.complaints.append(request.url))
+        page.set_default_timeout(60_000)
+        page.goto(address)
+        self.settle()
+
+    def settle(self):
+        self.page.wait_for_function("window.latticeviz?.isCurrent()")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+        self.settle()
+
+    def menu(self, name, item):
+        self.page.locator(".menu > summary", has_text=name).click()
+        self.press(item)
+
+    def unfold(self, name):
+        self.page.locator(".section:not([open]) > summary", has_text=name).click()
+
+    def choose(self, name, label):
+        self.page.get_by_label(name, exact=True).select_option(label=label)
+        self.settle()
+
+    def enter(self, name, value):
+        field = self.page.get_by_label(name, exact=True)
+        field.fill(str(value))
+        field.blur()
+        self.settle()
+
+    def upload(self, name, data):
+        self.page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": data})
+        self.page.wait_for_function("(name) => window.latticeviz.uploaded == name", arg=name)
+        self.settle()
+
+    def download(self, action):
+        with self.page.expect_download() as waiting:
+            action()
+        return waiting.value.suggested_filename, waiting.value.path().read_bytes()
+
+    def text(self, selector):
+        return self.page.locator(selector).first.inner_text()
+
+    def pixel(self, x, y):
+        return self.page.evaluate(
+            f"""([x, y]) => {{
+                const view = Bokeh.index.find_one(({MODEL})("slice")), box = view.el.getBoundingClientRect()
+                return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+            }}""",
+            [float(x), float(y)],
+        )
+
+    def click(self, x, y):
+        self.page.mouse.click(*self.pixel(x, y))
+        self.settle()
+
+    def drag(self, *points, release=True):
+        first, *rest = (self.pixel(*point) for point in points)
+        self.page.mouse.move(*first)
+        self.page.mouse.down()
+        for pixel in rest:
+            self.page.mouse.move(*pixel, steps=4)
+        if release:
+            self.page.mouse.up()
+        self.settle()
+
+    def zoom(self, x, y, notches):
+        self.page.mouse.move(*self.pixel(x, y))
+        for _ in range(abs(notches)):
+            self.page.mouse.wheel(0, -400 * np.sign(notches).item())
+        self.page.wait_for_timeout(100)
+        self.settle()
+
+    def column(self, renderer, name):
+        script = f"([r, c]) => Array.from(({MODEL})(r).data_source.data[c], (v) => v?.buffer ? Array.from(v) : v)"
+        return self.page.evaluate(script, [renderer, name])
+
+    def samples(self, count=12):
+        """Pixel centres (m, 2) on a mesh over the image, and the values there."""
+        found = self.page.evaluate(
+            f"""(count) => {{
+                const {{image: [image], x: [x], y: [y], dw: [dw], dh: [dh]}} = ({MODEL})("potential").data_source.data
+                const [rows, columns] = image.shape, found = []
+                for (let i = 0; i < count; i++) for (let j = 0; j < count; j++) {{
+                    const row = Math.floor((i + 0.5) * rows / count), column = Math.floor((j + 0.5) * columns / count)
+                    const value = image[row * columns + column]
+                    found.push([x + (column + 0.5) * dw / columns, y + (row + 0.5) * dh / rows, value])
+                }}
+                return found
+            }}""",
+            count,
+        )
+        return np.array(found)[:, :2], np.array(found)[:, 2]
