@@ -57,7 +57,7 @@ export function render({model}) {
   const picker = acceptUploads(app, model.upload_limit, send)
   listenToControls(app, send, {open: () => picker.click()})
 
-  model.on("msg:custom", (update) => {
+  const receive = (update) => {
     state = update
     const settled = state.seen == sent
     for (const [name, nodes] of Object.entries(state.regions)) patchChildren(regions[name], nodes, settled)
@@ -69,11 +69,13 @@ export function render({model}) {
     app.dataset.tool = state.settings.tool
     canvas.update(state)
     for (const [name, data] of state.downloads) download(name, new Blob([decoded(data)]))
-  })
+  }
 
   sliceView().then((view) => {
     canvas = new Canvas(slots.slice, view, send)
     canvas.reported = String(canvas.size)
+    const [mailbox] = view.model.tags
+    mailbox.properties.tags.change.connect(() => receive(JSON.parse(mailbox.tags[1])))
     listenToKeys(send, canvas)
     send({type: "hello", size: canvas.size, dark})
   })

@@ -17,8 +17,9 @@ from latticeviz.summation.slices import Line
 from latticeviz.summation.views import plane_values
 
 # Pixels between neighbours below which sites are not drawn, and below which each pixel is averaged.
-MARKED, RESOLVED = 10.0, 5.0
-BLUR = 0.65
+MARKED, RESOLVED = 10.0, 6.0
+# The average is Gaussian, and as wide as this many pixels or spacings: enough to leave no moiré.
+BLUR = 0.8
 # A layer holds the sites within this many d of its height.
 LAYER = 0.22
 MAX_PIXELS = 1_200_000
@@ -56,6 +57,11 @@ def colour_limits(values: Array, noise: float) -> tuple[float, float]:
     least, low, high, most = (float(x) for x in np.percentile(sample, [0.02, 1.5, 98.5, 99.98]))
     # A lone defect fills under a percent of a wide view, and must still show.
     reach = max(-low, high, max(-least, most) / 12 if max(-low, high) < 100 * noise else 0, noise, 1e-30)
+    if low < 0 < high and high > 100 * -low:
+        # Under a steep kernel the cores dwarf the well, which is what there is to see.
+        reach = -3 * low
+    elif low >= 0 and high > 30 * (typical := float(np.percentile(sample, 75))) > 30 * noise:
+        high = reach = 10 * typical
     if (least < -0.02 * reach and most > 0.02 * reach) or high - low < noise:
         return -float(f"{reach:.2g}"), float(f"{reach:.2g}")
     grain = 10 ** np.floor(np.log10(max(high - low, 1e-6 * reach)) - 1)
@@ -106,7 +112,9 @@ def potential_picture(potential: Potential, plane: Axes, camera: Camera, show: s
     lines = []
     for (low, high), pixels in zip(window, (round(camera.width / coarse), round(camera.height / coarse)), strict=False):
         step = (high - low) / pixels
-        lines.append(Line(low + (np.arange(pixels) + 0.5) * step, BLUR * step if averaged else 0.0))
+        lines.append(
+            Line(low + (np.arange(pixels) + 0.5) * step, BLUR * max(step, scales.spacing) if averaged else 0.0)
+        )
     values = plane_values(potential, axes, [*lines, Line(window[2, :1])], show == "defects").T
     picture = _framed(potential, axes, camera, values, window[:2], scales.tolerance * scales.scale / 100)
     return replace(picture, show=show, averaged=averaged, seconds=time.perf_counter() - start)

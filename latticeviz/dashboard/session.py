@@ -31,15 +31,21 @@ class Session:
         self._handlers: dict[str, Handler] = {}
         self._sent: dict[str, Any] = {}
         self._problem: Problem | None = None
-        self._seen, self._closed = 0, False
+        self._early: dict[int, messages.Message] = {}
+        self._received, self._seen, self._closed = 0, 0, False
         self._lane.add(self._start)
 
     def _start(self) -> None:
         self.store = Store(self._scene)
 
     def receive(self, message: messages.Message) -> None:
-        if len(self._lane) < MAX_WAITING:
-            self._later(partial(self._handle, message))
+        """Messages are numbered from 1, and handled in that order however they arrive."""
+        if isinstance(number := message.get("number"), int) and 0 < number - self._received <= MAX_WAITING:
+            self._early[number] = message
+        while following := self._early.pop(self._received + 1, None):
+            self._received += 1
+            if len(self._lane) < MAX_WAITING:
+                self._later(partial(self._handle, following))
 
     def close(self) -> None:
         self._closed = True
@@ -56,7 +62,7 @@ class Session:
         self._lane.add(run)
 
     def _handle(self, message: messages.Message) -> None:
-        self._seen, kind = message.get("number", self._seen), message.get("type")
+        self._seen, kind = message["number"], message.get("type")
         key = str(message.get("control", kind))
         if kind != "view":
             self._problem, self.store.hint = None, ""

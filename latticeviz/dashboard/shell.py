@@ -1,12 +1,17 @@
 """The Panel component that holds the page: Bokeh figures in a frame of plain HTML controls."""
 
+import itertools
+import json
+from collections import deque
 from functools import partial
 from typing import Any, ClassVar
 
 import panel as pn
 import param
 from panel.custom import Children, JSComponent
+from bokeh.models import CustomJS
 from threadpoolctl import threadpool_limits
+from tornado.ioloop import IOLoop
 
 from latticeviz.dashboard.messages import MAX_UPLOAD_BYTES
 from latticeviz.dashboard.plots.board import Board, Update
@@ -36,22 +41,41 @@ class Shell(JSComponent):
             pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", autodispatch=False) for plot in board.plots.values()
         ]
         super().__init__(plots=panes, slots=list(board.plots), sizing_mode="stretch_both", margin=0)
-        self._document = pn.state.curdoc
-        self._session = Session(scene, board, self._schedule)
+        self._session = Session(scene, board, Outbox(pn.state.curdoc, board.slice.figure).put)
         pn.state.on_session_destroyed(partial(_close, self._session))
 
     def _handle_msg(self, message: Any) -> None:
         if isinstance(message, dict):
             self._session.receive(message)
 
-    def _schedule(self, updates: list[Update], state: dict[str, Any]) -> None:
-        if self._document.session_context:
-            self._document.add_next_tick_callback(partial(self._apply, updates, state))
 
-    def _apply(self, updates: list[Update], state: dict[str, Any]) -> None:
-        for update in updates:
-            update()
-        self._send_msg(state)
+class Outbox:
+    """Carries updates from any thread to the browser, in order.
+
+    The page's state travels as a Bokeh property behind the figures' data: Panel's own messages can overtake both.
+    """
+
+    def __init__(self, document: Any, figure: Any) -> None:
+        self._document, self._loop = document, IOLoop.current()
+        self._mailbox = CustomJS(code="", name="mailbox", syncable=False)
+        self._waiting: deque[tuple[list[Update], str]] = deque()
+        self._numbers = itertools.count()
+        figure.tags = [self._mailbox]
+
+    def put(self, updates: list[Update], state: dict[str, Any]) -> None:
+        self._waiting.append((updates, json.dumps(state)))
+        self._loop.add_callback(self._schedule)
+
+    def _schedule(self) -> None:
+        if self._document.session_context:
+            self._document.add_next_tick_callback(self._deliver)
+
+    def _deliver(self) -> None:
+        while self._waiting:
+            updates, state = self._waiting.popleft()
+            for update in updates:
+                update()
+            self._mailbox.tags = [next(self._numbers), state]
 
 
 def _close(session: Session, context: object) -> None:

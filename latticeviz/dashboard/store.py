@@ -132,7 +132,14 @@ class Store:
             centre = defects.positions[np.argmin(np.abs((defects.positions - centre) @ self.axes[2]))]
         self.move(centre)
         self.set_height(self.nearest_layer())
+        height = self.height
         self.fit()
+        if len(defects) and self.camera.pixel > 10 * self.scales.spacing:
+            # The whole of a giant crystal is a blank square.
+            self.close_in(np.r_[self.axes[:2] @ centre, height] @ self.axes)
+
+    def close_in(self, point: Array) -> None:
+        self.move(point, min(self.camera.pixel, self.scales.spacing / 28))
 
     def move(self, centre: Array | tuple[float, ...], pixel: float | None = None) -> None:
         self.camera = replace(self.camera, centre=tuple(map(float, centre)), pixel=pixel or self.camera.pixel)

@@ -11,6 +11,8 @@ def power(value: float, digits: int = 2) -> str:
         return f"{value:g}"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     mantissa = (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa).replace("-", "−")
+    if abs(int(exponent)) < 2:
+        return f"{float(f'{value:.{digits}g}'):g}".replace("-", "−")
     ten = "10" + str(int(exponent)).translate(_RAISED)
     return ten if mantissa == "1" else f"{mantissa}×{ten}"
 

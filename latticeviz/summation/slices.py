@@ -165,7 +165,7 @@ def _bands(
     """Runs of terms that are few enough to hold in memory, each with the blocks that it needs."""
     terms = terms[reached[terms].any(axis=1)]
     while len(terms):
-        blocks = reached[terms].any(axis=0)
+        blocks = np.asarray(reached[terms].any(axis=0))
         needed = assembly if blocks.all() else assembly.only(blocks)
         size = len(needed) + sum(axis.cost * len(probe) for axis, probe in zip(needed.axes, probes, strict=True))
         count = max(1, int((1e6 if len(needed) > 4 else 4e6) / size))

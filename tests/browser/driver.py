@@ -108,9 +108,11 @@ class Dashboard:
 
     def zoom(self, x, y, notches):
         self.page.mouse.move(*self.pixel(x, y))
+        span = f"({MODEL})('slice').x_range.span"
         for _ in range(abs(notches)):
+            before = self.page.evaluate(span)
             self.page.mouse.wheel(0, -400 * np.sign(notches).item())
-        self.page.wait_for_timeout(100)
+            self.page.wait_for_function(f"(before) => {span} != before", arg=before)
         self.settle()
 
     def column(self, renderer, name):

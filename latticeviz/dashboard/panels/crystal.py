@@ -62,7 +62,7 @@ def crystal_section(store: Store) -> Element:
     return section(
         "Crystal",
         lattice,
-        row(*sizes),
+        *(sizes if max(crystal.shape) >= 10**6 else [row(*sizes)]),
         note(f"The planes along {' and '.join(uneven)} are uneven; a new count spaces them evenly.")
         if uneven
         else None,

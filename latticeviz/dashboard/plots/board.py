@@ -4,6 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from latticeviz.arrays import Array
 from latticeviz.dashboard.picture import Picture
 from latticeviz.dashboard.plots.slice_plot import Labels, SlicePlot
 from latticeviz.dashboard.plots.tensor_plots import SHOWN_VECTORS, Bar, ErrorsPlot, SingularValuesPlot, VectorsPlot
@@ -48,11 +51,11 @@ class Board:
         if (picture := results.picture.value) and self._is_new("slice", picture, settings.locked):
             updates.append(self._slice(store, picture))
         if reduced := results.reduced.value:
-            if self._is_new("vectors", reduced, axis := settings.axis):
-                vectors = reduced.tucker.factors[axis][:, :SHOWN_VECTORS]
-                updates.append(
-                    partial(self.vectors.show, reduced.grid.centres(axis), vectors, "xyz"[axis], store.units.length)
-                )
+            axis = settings.axis
+            x = reduced.grid.centres(axis)
+            if self._is_new("vectors", reduced, axis, part := _visible(store, x)):
+                vectors = reduced.tucker.factors[axis][part, :SHOWN_VECTORS]
+                updates.append(partial(self.vectors.show, x[part], vectors, "xyz"[axis], store.units.length))
             if self._is_new("values", reduced):
                 updates.append(partial(self.values.show, reduced))
         waiting = results.reduced.is_behind or results.cell_errors.is_behind
@@ -66,9 +69,16 @@ class Board:
         settings, units = store.settings, store.units
         if not settings.locked or picture.show not in self._limits:
             self._limits[picture.show] = picture.limits
-        quantity = QUANTITIES[picture.show] + (", averaged over each pixel" if picture.averaged else "")
+        quantity = QUANTITIES[picture.show] + (", local average" if picture.averaged else "")
         labels = Labels((settings.plane[0], settings.plane[1]), units.length, with_unit(quantity, units.potential))
         return partial(self.slice.show, picture, self._limits[picture.show], labels, store.camera.window(store.axes))
+
+
+def _visible(store: Store, x: Array) -> slice:
+    """Zooming the slice in zooms the vectors with it."""
+    reach = store.camera.pixel * max(store.camera.width, store.camera.height) / 2
+    start, stop = np.searchsorted(x, store.camera.centre[store.settings.axis] + np.array([-reach, reach]))
+    return slice(None) if store.fitted or stop - start < 4 else slice(start, stop)
 
 
 def _error_bars(store: Store, results: Results) -> list[Bar]:
