@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from latticeviz.arrays import Array, chunks
+from latticeviz.grid import Grid
 from latticeviz.tensor.budget import Budget
 
 
@@ -16,7 +17,15 @@ class Canonical:
     Terms often share vectors, so each is stored once: factors[l] is vectors[l][:, index[l]].
     """
 
-    def __init__(self, weights: Array, vectors: Sequence[Array], index: Sequence[Array] | None = None) -> None:
+    def __init__(
+        self,
+        weights: Array,
+        vectors: Sequence[Array],
+        index: Sequence[Array] | None = None,
+        *,
+        grid: Grid | None = None,
+    ) -> None:
+        self.grid = grid
         self.weights = np.asarray(weights, float)
         self._vectors = tuple(np.asarray(each, float) for each in vectors)
         self._index = tuple([np.arange(len(self.weights))] * 3 if index is None else index)

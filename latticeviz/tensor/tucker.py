@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from latticeviz.arrays import Array
+from latticeviz.grid import Grid
 from latticeviz.tensor.budget import Budget
 from latticeviz.tensor.canonical import mode_map
 
@@ -20,7 +21,8 @@ def multiplied(core: Array, matrices: Sequence[Array]) -> Array:
 class Tucker:
     """A = core ×₁ factors[0] ×₂ factors[1] ×₃ factors[2]."""
 
-    def __init__(self, core: Array, factors: Sequence[Array]) -> None:
+    def __init__(self, core: Array, factors: Sequence[Array], *, grid: Grid | None = None) -> None:
+        self.grid = grid
         self.core = np.asarray(core, float)
         self.factors = tuple(np.asarray(factor, float) for factor in factors)
 
