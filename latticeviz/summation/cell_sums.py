@@ -49,6 +49,12 @@ def clearance(combs: Combs, cells: Cells) -> float:
     return cells.width * float(np.where(gap <= _rounding(start, spacing, combs.count), 1, gap).min(initial=1))
 
 
+def phases(combs: Combs, cells: Cells) -> Array | None:
+    """Where in their cells the members lie, from 0 to 1; None unless every comb is in step with the grid."""
+    start, spacing = _in_cells(combs, cells)
+    return np.unique(np.round(start % 1, 9) % 1) if _in_step(combs, start, spacing).all() else None
+
+
 def cell_sums(combs: Combs, cells: Cells, t: Array) -> Array:
     """(terms, combs, cells). Combs in step with the grid are windows on a reference vector; the rest are integrated."""
     start, spacing = _in_cells(combs, cells)

@@ -10,11 +10,15 @@ from latticeviz.arrays import Array
 from latticeviz.errors import BudgetError, InputError, shown
 from latticeviz.grid import Grid
 from latticeviz.lattice.scene import Scene
+from latticeviz.summation import routes
 from latticeviz.summation.slices import Line
 from latticeviz.summation.solver import Solver
 from latticeviz.tensor.budget import Budget
 from latticeviz.tensor.canonical import Canonical
-from latticeviz.tensor.rhosvd import Reduction, reduce_canonical
+from latticeviz.tensor.request import Ranks
+from latticeviz.tensor.rhosvd import Reduction
+from latticeviz.tensor.separated import RangeSeparated
+from latticeviz.tensor.tucker import Tucker
 
 MAX_VALUES = 250_000_000
 ENERGY_SECONDS = 120.0
@@ -93,18 +97,42 @@ class Potential:
 
     def canonical(self, grid: Grid) -> Canonical:
         """The cell averages, as a sum of rank-one tensors."""
-        tensor = self._canonical(grid)
+        tensor = self._solver_on(grid).canonical(grid, Budget())
         self._unturned.warn_if_vacant_cells_are_noisy(grid)
         return tensor
 
-    def _canonical(self, grid: Grid) -> Canonical:
+    def _solver_on(self, grid: Grid) -> Solver:
         if not isinstance(grid, Grid):
             raise InputError(f"grid: found {shown(grid)}; pass a Grid(lower, upper, shape)")
-        return self._unturned.canonical(grid, Budget())
+        return self._unturned
 
-    def tucker(self, grid: Grid, tolerance: float) -> Reduction:
-        """The canonical tensor, reduced by RHOSVD to a relative error of `tolerance` in the Frobenius norm."""
-        return reduce_canonical(self._canonical(grid), tolerance, Budget())
+    def tucker(
+        self,
+        grid: Grid,
+        tolerance: float | None = None,
+        *,
+        ranks: Ranks = None,
+        route: str = "canonical",
+        sweeps: int = 0,
+    ) -> Reduction:
+        """The canonical tensor, reduced by RHOSVD to a relative error of `tolerance` in the Frobenius norm.
+
+        `ranks`, one or three, replace the tolerance or cap what it asks for, and `sweeps` of ALS refine the result.
+        With route="tucker" the blocks are assembled from a reference Tucker tensor and their sum is reduced. `error`
+        is then measured against that sum, which is within 2% of the tolerance of the canonical tensor.
+        """
+        return routes.reduce_potential(self._solver_on(grid), grid, Budget(), route, tolerance, ranks, sweeps)
+
+    def assembled_tucker(self, grid: Grid, tolerance: float) -> list[Tucker]:
+        """One Tucker tensor for each block, the crystal's first, with factors that are not orthogonal.
+
+        Their sum is within a relative `tolerance` of the canonical tensor in the Frobenius norm.
+        """
+        return routes.assembled_tucker(self._solver_on(grid), grid, tolerance, Budget())
+
+    def range_separated(self, grid: Grid, tolerance: float) -> RangeSeparated:
+        """The wide Gaussians reduced to `tolerance` and the narrow ones kept local: for many scattered defects."""
+        return routes.range_separated(self._solver_on(grid), grid, tolerance, Budget())
 
 
 def solve(scene: Scene) -> Potential:

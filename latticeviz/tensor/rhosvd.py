@@ -1,135 +1,177 @@
-"""Canonical to Tucker: the paper's reduced HOSVD of the side matrices, then the HOSVD of the small core."""
+"""To an orthogonal Tucker tensor: the reduced HOSVD of the side matrices, the HOSVD of the small core, then ALS."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import linalg
 
-from latticeviz.arrays import EPS, Array, chunks
+from latticeviz.arrays import Array
 from latticeviz.errors import InputError, shown
+from latticeviz.grid import Grid
+from latticeviz.tensor.als import hosvd, refined
 from latticeviz.tensor.budget import Budget
 from latticeviz.tensor.canonical import Canonical, shared_vectors
-from latticeviz.tensor.tucker import Tucker, multiplied
+from latticeviz.tensor.request import Ranks, Request, checked_ranks
+from latticeviz.tensor.sides import Summands, of_canonical, of_tuckers
+from latticeviz.tensor.svd import singular_values, tails, unfolding
+from latticeviz.tensor.tucker import Tucker
 
-# The first stage's bound gets this share of the tolerance, so that the second stage's exact error is the whole error.
+# The first stage's bound gets this share of the error, so that the second stage's exact error is the whole error.
 FIRST_STAGE = 0.02
+# So many basis vectors give cheap lower bounds on the norm and, beyond given ranks, on the error.
+GLIMPSE = 24
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
+    """Relative to ‖A‖: `earlier` bounds what was lost before the core's HOSVD, `offset` how far A is from its model."""
+
     singular_values: tuple[Array, ...]
     side_singular_values: tuple[Array, ...]
-    error: float
-    bound: float
     stability: float
+    norm: float
+    sweep_errors: tuple[float, ...]
+    earlier: float
+    offset: float = 0.0
+
+    def bound(self, ranks: Sequence[int]) -> float:
+        left_out = sum(float(np.linalg.norm(s[r:])) for s, r in zip(self.side_singular_values, ranks, strict=True))
+        inner = math.hypot(self.earlier, math.sqrt(self.stability) * left_out)
+        return inner + self.offset * (1 + inner)
 
 
 class Reduction(Tucker):
-    """A Tucker tensor with orthonormal factors, and the evidence of how it was reduced from a tensor A.
+    """A Tucker tensor T with orthonormal factors, and the evidence of how it was reduced from a tensor A.
 
     `singular_values` are those of A's three unfoldings, and `side_singular_values` those of its normalised side
     matrices. `error` is the true ‖A − T‖ / ‖A‖ and `bound` the paper's a-priori bound on it at these ranks.
-    `stability` is C in Σξ² = C ‖A‖².
+    `stability` is C in Σξ² = C ‖A‖², or in Σ‖B‖² = C ‖A‖² for a Tucker sum. `sweep_errors` is the error before ALS
+    and after each sweep.
     """
 
-    def __init__(self, core: Array, factors: Sequence[Array], evidence: Evidence) -> None:
+    def __init__(
+        self, core: Array, factors: Sequence[Array], evidence: Evidence, bound: float, grid: Grid | None = None
+    ) -> None:
         super().__init__(core, factors)
+        self.grid, self._evidence = grid, evidence
         self.singular_values, self.side_singular_values = evidence.singular_values, evidence.side_singular_values
-        self.error, self.bound, self.stability = evidence.error, evidence.bound, evidence.stability
+        self.sweep_errors, self.error = evidence.sweep_errors, evidence.sweep_errors[-1]
+        self.bound, self.stability = bound, evidence.stability
 
 
-def tails(values: Array) -> Array:
-    """Entry r is the norm of values[r:]."""
-    return np.sqrt(np.r_[np.cumsum(values[::-1] ** 2)[::-1], 0])
+def reduce(
+    tensor: Canonical | Tucker | Sequence[Tucker],
+    tolerance: float | None = None,
+    *,
+    ranks: Ranks = None,
+    sweeps: int = 0,
+) -> Reduction:
+    """A canonical tensor, a Tucker tensor or the sum of a list of them, as one Tucker tensor of low rank.
+
+    Give a relative `tolerance` in the Frobenius norm, or `ranks` (one or three), or both, and the ranks are a cap.
+    `sweeps` of ALS then lower the error at the same ranks.
+    """
+    request = Request.checked(tolerance, ranks, sweeps)
+    return reduced(_checked_tensor(tensor), request, Budget())
 
 
-def left_singular(matrix: Array, budget: Budget) -> tuple[Array, Array]:
-    """Left singular vectors and values. Never by a Gram matrix, which loses everything below 1e-8."""
-    rows, columns = matrix.shape
-    if columns > 1.5 * rows:
-        triangle = np.empty((0, rows))
-        for part in chunks(columns, rows, max(2e6, 4 * rows**2)):
-            budget.check()
-            triangle = np.asarray(np.linalg.qr(np.vstack([triangle, matrix[:, part].T]), mode="r"))
-        matrix = triangle.T
-    budget.check()
-    try:
-        vectors, values, _ = np.linalg.svd(matrix, full_matrices=False)
-    except np.linalg.LinAlgError:
-        vectors, values, _ = linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")
-    return vectors, values
+def _checked_tensor(tensor: Canonical | Tucker | Sequence[Tucker]) -> Canonical | list[Tucker]:
+    if isinstance(tensor, Canonical):
+        _refuse_unless_finite([tensor.weights, *shared_vectors(tensor)[0]])
+        return tensor
+    tensors = list(tensor) if isinstance(tensor, list | tuple) else [tensor]
+    tuckers = [each for each in tensors if isinstance(each, Tucker)]
+    if not tuckers or len(tuckers) < len(tensors):
+        raise InputError(f"tensor: found {shown(tensor)}; pass a Canonical, a Tucker or a list of Tuckers")
+    if len(shapes := {each.shape for each in tuckers}) > 1:
+        raise InputError(f"tensor: found shapes {shown(sorted(shapes))}; sum only tensors of one shape")
+    if len({each.grid for each in tuckers} - {None}) > 1:
+        raise InputError("tensor: found summands on different grids; make them all on one grid")
+    _refuse_unless_finite([array for each in tuckers for array in (each.core, *each.factors)])
+    return tuckers
 
 
-def checked_tolerance(tolerance: float) -> float:
-    if (
-        isinstance(tolerance, bool)
-        or not isinstance(tolerance, int | float | np.floating)
-        or not 1e-14 <= tolerance < 1
-    ):
-        raise InputError(f"Tucker tolerance: found {shown(tolerance)}; use a value from 1e-14 to below 1")
-    return float(tolerance)
+def _refuse_unless_finite(arrays: Sequence[Array]) -> None:
+    if not all(array.size and np.isfinite(array).all() for array in arrays):
+        raise InputError("tensor: found an empty array, nan or inf in it; pass a tensor of finite numbers")
 
 
 def reduce_canonical(tensor: Canonical, tolerance: float, budget: Budget) -> Reduction:
-    tolerance = checked_tolerance(tolerance)
-    vectors, index = shared_vectors(tensor)
-    # In units of the largest weight, so that no square overflows or underflows.
-    unit = float(np.abs(tensor.weights).max(initial=0)) or 1.0
-    tensor = Canonical(tensor.weights / unit, vectors, index)
-    shapes = [each.shape for each in vectors]
-    flops = sum(12.0 * max(shape) * min(shape) ** 2 for shape in shapes)
-    budget.require("the side matrices' SVD", tensor.nbytes * 2 + 24.0 * max(map(math.prod, shapes)), flops)
-    norms = [np.linalg.norm(each, axis=0) for each in vectors]
-    xi = float(np.linalg.norm(tensor.weights * np.prod([n[i] for n, i in zip(norms, index, strict=True)], axis=0)))
-    bases, sides = [], []
-    for matrix, norm, column in zip(vectors, norms, index, strict=True):
-        # A vector that m terms share weighs √m: the side matrix itself has the same singular values.
-        scale = np.sqrt(np.bincount(column, minlength=len(norm))) / np.where(norm > 0, norm, 1)
-        basis, values = left_singular(matrix * scale, budget)
-        bases.append(basis)
-        sides.append(values)
-    # Projecting on a few vectors gives a lower bound on the norm cheaply.
-    least = float(np.linalg.norm(tensor.mapped([basis[:, :24].T for basis in bases]).to_dense(budget)))
-    allowed = FIRST_STAGE * tolerance * least / 3
-    ranks = [max(1, min(int((xi * tails(s) > allowed).sum()), int((s > EPS * s[0] / 4).sum()))) for s in sides]
-    bases = [basis[:, :rank] for basis, rank in zip(bases, ranks, strict=True)]
-    budget.require(
-        f"a core of {' × '.join(map(str, ranks))}", 32.0 * math.prod(ranks), 10.0 * math.prod(ranks) * sum(ranks)
-    )
-    core = tensor.mapped([basis.T for basis in bases]).to_dense(budget)
-    reduction = _truncated(core, bases, sides, xi, tolerance, budget)
-    for scaled in reduction.core, *reduction.singular_values:
-        scaled *= unit
-    return reduction
+    return reduced(tensor, Request.checked(tolerance), budget)
 
 
-def _truncated(
-    core: Array, bases: list[Array], sides: list[Array], xi: float, tolerance: float, budget: Budget
-) -> Reduction:
-    turns, values = zip(
-        *(left_singular(np.moveaxis(core, mode, 0).reshape(core.shape[mode], -1), budget) for mode in range(3)),
-        strict=True,
-    )
-    first_ranks, core = core.shape, multiplied(core, [turn.T for turn in turns])
+def reduced(tensor: Canonical | Sequence[Tucker], request: Request, budget: Budget, offset: float = 0.0) -> Reduction:
+    """`offset` bounds the tensor's relative distance from the one that it stands for; it is added to the bound."""
+    if isinstance(tensor, Canonical):
+        summands, grid = of_canonical(tensor, budget), tensor.grid
+    else:
+        summands, grid = of_tuckers(tensor, budget), next((each.grid for each in tensor if each.grid), None)
+    first, sides, unit = _first_ranks(summands, request, budget), summands.sides, summands.unit
+    size, passes = math.prod(first), 10.0 + 6 * request.sweeps
+    budget.require(f"a core of {' × '.join(map(str, first))}", 32.0 * size, passes * size * sum(first))
+    core, turns, values = hosvd(summands.core(first), budget)
     norm = float(np.linalg.norm(core)) or 1.0
-    ranks = _smallest_ranks(core, (1 - FIRST_STAGE**2) * (tolerance * norm) ** 2)
-    first, second = (xi * sum(tails(s)[r] for s, r in zip(sides, each, strict=True)) for each in (first_ranks, ranks))
+    ranks = _chosen_ranks(core, norm, request)
     evidence = Evidence(
-        values, tuple(sides), discarded(core, ranks) / norm, math.hypot(first, second) / norm, (xi / norm) ** 2
+        singular_values=tuple(each * unit for each in values),
+        side_singular_values=tuple(side.values for side in sides),
+        stability=(summands.size / norm) ** 2,
+        norm=norm * unit,
+        sweep_errors=(discarded(core, ranks) / norm,),
+        earlier=math.hypot(*(side.losses[rank] for side, rank in zip(sides, first, strict=True))) / norm,
+        offset=offset,
     )
-    factors = [basis @ turn[:, :rank] for basis, turn, rank in zip(bases, turns, ranks, strict=True)]
-    # The sign of a singular vector is arbitrary; fixing it keeps plots from flipping between edits.
+    bound = evidence.bound(ranks)
+    if request.sweeps:
+        core, better, errors = refined(core, ranks, request.sweeps, budget)
+        turns = [turn @ each for turn, each in zip(turns, better, strict=True)]
+        sweep_errors = (*evidence.sweep_errors, *(error / norm for error in errors))
+        # A later cut starts from this result, no longer from the HOSVD.
+        evidence = replace(evidence, sweep_errors=sweep_errors, earlier=replace(evidence, offset=0).bound(ranks))
+    factors = [side.vectors(turn[:, :rank]) for side, turn, rank in zip(sides, turns, ranks, strict=True)]
+    return _signed(core[: ranks[0], : ranks[1], : ranks[2]] * unit, factors, evidence, bound, grid)
+
+
+def _signed(core: Array, factors: Sequence[Array], evidence: Evidence, bound: float, grid: Grid | None) -> Reduction:
+    """The sign of a singular vector is arbitrary; fixing it keeps plots from flipping between edits."""
     signs = [np.where(np.linspace(1, 2, len(factor)) ** 3 @ factor < 0, -1.0, 1.0) for factor in factors]
-    kept = core[: ranks[0], : ranks[1], : ranks[2]] * np.einsum("a,b,c->abc", *signs)
-    return Reduction(kept, [factor * sign for factor, sign in zip(factors, signs, strict=True)], evidence)
+    factors = [factor * sign for factor, sign in zip(factors, signs, strict=True)]
+    return Reduction(core * np.einsum("a,b,c->abc", *signs), factors, evidence, bound, grid)
+
+
+def embedded(reduction: Reduction, bases: Sequence[Array | None], grid: Grid) -> Reduction:
+    """From coordinates in orthonormal bases to the grid. No norm changes, so the evidence stands."""
+    factors = [f if basis is None else basis @ f for basis, f in zip(bases, reduction.factors, strict=True)]
+    return _signed(reduction.core, factors, reduction._evidence, reduction.bound, grid)
+
+
+def _first_ranks(summands: Summands, request: Request, budget: Budget) -> list[int]:
+    sides = summands.sides
+    wanted = request.ranks if request.ranks and request.tolerance is None else (0, 0, 0)
+    seen = [side.rank_for(math.inf, rank + GLIMPSE) for side, rank in zip(sides, wanted, strict=True)]
+    budget.require(f"a core of {' × '.join(map(str, seen))}", 32.0 * math.prod(seen))
+    glimpse = summands.core(seen)
+    if request.tolerance is None:
+        error = max(np.linalg.norm(singular_values(unfolding(glimpse, m), budget)[wanted[m] :]) for m in range(3))
+    else:
+        error = request.tolerance * np.linalg.norm(glimpse)
+    # The three modes' losses are orthogonal to each other.
+    loss = FIRST_STAGE * float(error) / math.sqrt(3)
+    return [side.rank_for(loss, max(rank, 1)) for side, rank in zip(sides, wanted, strict=True)]
 
 
 def discarded(core: Array, ranks: Sequence[int]) -> float:
     """The norm of what lies outside the ranks, summed directly: a difference of norms would stop at 1e-8."""
     a, b, c = ranks
     return math.hypot(*(float(np.linalg.norm(part)) for part in (core[a:], core[:a, b:], core[:a, :b, c:])))
+
+
+def _chosen_ranks(core: Array, norm: float, request: Request) -> list[int]:
+    ranks = list(core.shape)
+    if request.tolerance is not None:
+        ranks = _smallest_ranks(core, (1 - FIRST_STAGE**2) * (request.tolerance * norm) ** 2)
+    return [min(pair) for pair in zip(ranks, request.ranks or ranks, strict=True)]
 
 
 def _smallest_ranks(core: Array, allowed_square: float) -> list[int]:
@@ -142,3 +184,27 @@ def _smallest_ranks(core: Array, allowed_square: float) -> list[int]:
             return ranks
         allowed_square -= min(faces)
         ranks[faces.index(min(faces))] -= 1
+
+
+def _cut_bound(reduction: Reduction, ranks: Sequence[int]) -> float:
+    return reduction.bound if tuple(ranks) == reduction.ranks else reduction._evidence.bound(ranks)
+
+
+def truncate(reduction: Reduction, rank: Ranks) -> Reduction:
+    """Each mode cut to at most `rank`, with the error and the bound still against the original tensor."""
+    a, b, c = ranks = [min(pair) for pair in zip(checked_ranks(rank), reduction.ranks, strict=True)]
+    if (a, b, c) == reduction.ranks:
+        return reduction
+    evidence = reduction._evidence
+    error = math.hypot(reduction.error, discarded(reduction.core / evidence.norm, ranks))
+    factors = [factor[:, :kept] for factor, kept in zip(reduction.factors, ranks, strict=True)]
+    cut = replace(evidence, sweep_errors=(error,))
+    return Reduction(reduction.core[:a, :b, :c], factors, cut, evidence.bound(ranks), reduction.grid)
+
+
+def error_curve(reduction: Reduction) -> tuple[Array, Array, Array]:
+    """The ranks 1, 2, … up to the largest, and the error and the bound that `truncate` gives at each."""
+    ranks, core, norm = np.arange(1, max(reduction.ranks) + 1), reduction.core, reduction._evidence.norm
+    shells = [discarded(core[:rank, :rank, :rank] / norm, [rank - 1] * 3) for rank in ranks.tolist()]
+    bounds = [_cut_bound(reduction, np.minimum(rank, reduction.ranks).tolist()) for rank in ranks]
+    return ranks, np.hypot(reduction.error, tails(np.array(shells))[1:]), np.array(bounds)

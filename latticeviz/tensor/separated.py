@@ -1,0 +1,138 @@
+"""The range-separated format: a Tucker tensor for the long range, and short canonical vectors for the rest."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from latticeviz.arrays import EPS, Array, used
+from latticeviz.errors import InputError, shown
+from latticeviz.grid import Grid
+from latticeviz.tensor.budget import Budget
+from latticeviz.tensor.canonical import Canonical, shared_vectors
+from latticeviz.tensor.rhosvd import Reduction
+from latticeviz.tensor.tucker import Tucker, multiplied
+
+Picks = Sequence[Array | slice | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """Vector j is values[offset[j] + i] for start[j] ≤ i < stop[j], and 0 elsewhere. Shifted copies share values."""
+
+    values: Array
+    offset: Array
+    start: Array
+    stop: Array
+
+    @classmethod
+    def of(cls, vectors: Array) -> "Windows":
+        """From (n, c), without the ends that lie below a vector's rounding."""
+        places: dict[bytes, int] = {}
+        rows, stored = [], 0
+        for vector in vectors.T:
+            size = np.abs(vector)
+            support = np.flatnonzero(size > EPS / 8 * size.max())
+            start, stop = (support[0], support[-1] + 1) if len(support) else (0, 1)
+            if (key := vector[start:stop].tobytes()) not in places:
+                places[key], stored = stored, stored + stop - start
+            rows.append((places[key] - start, start, stop))
+        return cls(np.frombuffer(b"".join(places)), *np.array(rows).T)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in (self.values, self.offset, self.start, self.stop))
+
+    def meet(self, cells: Array) -> Array:
+        """Whether each vector reaches any of the cells."""
+        ordered = np.sort(cells)
+        return np.searchsorted(ordered, self.stop) > np.searchsorted(ordered, self.start)
+
+    def at(self, cells: Array, which: Array) -> Array:
+        """(cells, which)"""
+        inside = (cells >= self.start[which, None]) & (cells < self.stop[which, None])
+        return (self.values.take(self.offset[which, None] + cells, mode="clip") * inside).T
+
+
+class Local:
+    """A canonical tensor whose vectors are stored only where they are not 0."""
+
+    def __init__(self, tensor: Canonical) -> None:
+        vectors, self._index = shared_vectors(tensor)
+        self._weights, self._windows = tensor.weights, [Windows.of(each) for each in vectors]
+
+    @property
+    def nbytes(self) -> int:
+        return sum(each.nbytes for each in (self._weights, *self._index)) + sum(each.nbytes for each in self._windows)
+
+    def at(self, cells: Sequence[Array], budget: Budget) -> Canonical | None:
+        """The terms that reach these cells of each mode, if any do."""
+        modes = list(zip(self._windows, self._index, cells, strict=True))
+        terms = np.all([windows.meet(picked)[index] for windows, index, picked in modes], axis=0)
+        if not terms.any():
+            return None
+        kept = [used(index[terms], len(windows.start)) for windows, index, _ in modes]
+        numbers = sum(len(which) * len(picked) for (which, _), picked in zip(kept, cells, strict=True))
+        budget.require("the short-range vectors", 32.0 * numbers)
+        vectors = [windows.at(picked, which) for (windows, _, picked), (which, _) in zip(modes, kept, strict=True)]
+        return Canonical(self._weights[terms], vectors, [index for _, index in kept])
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Some cells of a range-separated tensor along each mode."""
+
+    _long: Tucker
+    _short: Sequence[Local]
+    _cells: Sequence[Array]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self._cells))
+
+    def to_dense(self, budget: Budget | None = None) -> Array:
+        budget = budget or Budget()
+        budget.require("the full array", 24.0 * math.prod(self.shape))
+        if 0 in self.shape:
+            return np.zeros(self.shape)
+        factors = [factor[cells] for factor, cells in zip(self._long.factors, self._cells, strict=True)]
+        dense = multiplied(self._long.core, factors)
+        for local in self._short:
+            if (part := local.at(self._cells, budget)) is not None:
+                dense += part.to_dense(budget)
+        return dense
+
+
+class RangeSeparated:
+    """The Gaussians with t up to `cut`, reduced to the Tucker tensor `long`, plus the narrower ones, kept exactly.
+
+    `error` is the whole tensor's distance from the canonical one in the Frobenius norm, relative to the norm of the
+    long-range part alone.
+    """
+
+    def __init__(self, long: Reduction, short: Sequence[Local], cut: float, grid: Grid) -> None:
+        self.long, self._short, self.cut, self.grid, self.error = long, tuple(short), cut, grid, long.error
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.long.shape
+
+    @property
+    def nbytes(self) -> int:
+        return self.long.nbytes + sum(local.nbytes for local in self._short)
+
+    def mapped(self, maps: Picks) -> Selection:
+        """With each mode indexed by a slice or a 1-D array. None leaves it."""
+        try:
+            cells = [np.arange(n)[slice(None) if m is None else m] for n, m in zip(self.shape, maps, strict=True)]
+        except (IndexError, TypeError, ValueError):
+            cells = []
+        if not cells or any(each.ndim != 1 for each in cells):
+            raise InputError(
+                f"maps: found {shown(maps)}; give three of None, a slice or a 1-D array of indices within {self.shape}"
+            )
+        return Selection(self.long, self._short, cells)
+
+    def to_dense(self, budget: Budget | None = None) -> Array:
+        return self.mapped([None] * 3).to_dense(budget)
