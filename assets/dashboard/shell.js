@@ -3,17 +3,26 @@
 function frame(regions, slots) {
   const region = (name, tag = "div") => regions[name] = make(`${tag}.${name}`)
   const slot = (name, ...jobs) => Object.assign(slots[name] = make(`div.slot.${name}`), {jobs})
-  const card = (name, ...jobs) => make("section.card", region(`${name}-heading`), slot(name, ...jobs))
+  const card = (name, ...plots) => make("section.card", region(`${name}-heading`), make("div.stage", ...plots))
   return make(
     "div.app",
     region("header", "header"),
     region("sidebar", "aside"),
-    make("main.card", region("toolbar"), make("div.stage", slot("slice", "picture"), region("banner")), region("viewbar")),
+    make(
+      "main.card",
+      region("tabs"),
+      make(
+        "div.stage",
+        make("div.pane.drawing", region("toolbar"), slot("slice", "picture"), region("viewbar")),
+        make("div.pane.study", region("sheet-controls"), slot("sheet", "sheet"), region("sheet-text")),
+        region("banner"),
+      ),
+    ),
     make(
       "div.evidence",
-      card("vectors", "reduced"),
-      card("values", "reduced"),
-      card("errors"),
+      card("vectors", slot("vectors", "reduced")),
+      card("values", slot("values", "reduced"), slot("ranks", "reduced")),
+      card("errors", slot("errors")),
       region("reduction-notice"),
     ),
     region("status", "footer"),
@@ -63,10 +72,10 @@ export function render({model}) {
     for (const [name, nodes] of Object.entries(state.regions)) patchChildren(regions[name], nodes, settled)
     if (settled) for (const control of app.querySelectorAll("input[data-key], select")) showValue(control, true)
     for (const slot of Object.values(slots)) slot.classList.toggle("stale", slot.jobs.some((job) => state.stale.includes(job)))
-    slots.errors.classList.toggle("stale", state.behind.includes("reduced"))
+    slots.errors.classList.toggle("stale", state.behind.includes("whole"))
     app.classList.toggle("dark", state.settings.dark)
     app.classList.toggle("busy", !settled || state.behind.length > 0)
-    app.dataset.tool = state.settings.tool
+    Object.assign(app.dataset, {tool: state.settings.tool, tab: state.settings.tab, cut: state.settings.rank > 0})
     canvas.update(state)
     for (const [name, data] of state.downloads) download(name, new Blob([decoded(data)]))
   }

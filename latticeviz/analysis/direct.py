@@ -1,6 +1,7 @@
 """The direct sum, site by site. It shares no code with the fast path, so that it can catch its mistakes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from latticeviz.arrays import EPS, Array, chunks
 from latticeviz.errors import BudgetError
 from latticeviz.lattice.crystal import Crystal
 from latticeviz.lattice.edits import Displace, Insert, Remove, Restore, Substitute
+from latticeviz.lattice.picks import picks
 from latticeviz.lattice.scene import Scene, scene_units
 from latticeviz.lattice.selection import Where
 
@@ -67,9 +69,39 @@ def _coordinates(crystal: Crystal, planes: list[Array]) -> Array:
     return np.stack(np.meshgrid(*planes, indexing="ij"), axis=-1)[..., None, :] + crystal.fractions
 
 
-def _chosen(where: Where, shape: tuple[int, ...]) -> tuple[Array, ...]:
-    spans = where.cells or [(0, length) for length in shape[:3]]
-    return np.ix_(*(range(*span) for span in spans), sorted(set(where.basis or range(shape[3]))))
+def _chosen(where: Where, crystal: Crystal, planes: list[Array]) -> tuple[Array, ...]:
+    spans = where.cells or [(0, length) for length in crystal.shape]
+    sides = [*(np.sort(np.arange(*span)) for span in spans), np.unique(where.basis or range(len(crystal.basis)))]
+    if where.is_box:
+        return np.ix_(*sides)
+    coordinates = _coordinates(crystal, [planes[axis][sides[axis]] for axis in range(3)])[..., sides[3], :]
+    inside = np.zeros(coordinates.shape[:4], bool)
+    if where.sites is not None:
+        listed = np.zeros((*crystal.shape, len(crystal.basis)), bool)
+        listed[tuple(np.array(where.sites, int).reshape(-1, 4).T)] = True
+        inside = listed[np.ix_(*sides)]
+    elif where.random:
+        inside[tuple(picks(inside.shape, where.random.number_of(inside.size), where.random.seed).T)] = True
+    elif where.sphere:
+        distances = np.linalg.norm(coordinates @ crystal.cell - where.sphere.centre, axis=-1)
+        inside = distances <= where.sphere.radius * (1 + 1e-9)
+    elif where.polygon:
+        inside = _in_polygon(np.delete(coordinates, where.polygon.along, axis=-1) @ [1, 1j], where.polygon.corners)
+    else:
+        inside[:] = True
+        for half in where.half_spaces or ():
+            inside &= coordinates @ half.hkl <= half.offset + 1e-9 * np.abs(half.hkl).sum()
+    return tuple(side[index] for side, index in zip(sides, np.nonzero(inside != bool(where.invert)), strict=True))
+
+
+def _in_polygon(z: Array, corners: Sequence[tuple[float, float]]) -> Array:
+    """By the winding number, with the points as complex numbers."""
+    ends = [complex(*corner) for corner in corners]
+    angle, on_edge = np.zeros(z.shape), np.zeros(z.shape, bool)
+    for a, b in zip(ends, [*ends[1:], ends[0]], strict=True):
+        angle += np.angle((b - z) * np.conj(a - z))
+        on_edge |= np.abs(a + (b - a) * ((z - a) / (b - a or 1)).real.clip(0, 1) - z) <= 1e-9
+    return on_edge | (np.rint(angle / (2 * np.pi)) % 2 == 1)
 
 
 def _edited(scene: Scene, crystal: Crystal) -> tuple[Array, Array, Array]:
@@ -81,7 +113,7 @@ def _edited(scene: Scene, crystal: Crystal) -> tuple[Array, Array, Array]:
     for edit in scene.edits:
         if isinstance(edit, Insert):
             continue
-        sites = _chosen(edit.where, shape)
+        sites = _chosen(edit.where, crystal, planes)
         if isinstance(edit, Remove):
             present[sites] = False
         elif isinstance(edit, Restore):

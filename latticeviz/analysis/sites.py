@@ -72,20 +72,11 @@ def extent(scene: Scene, axes: Array) -> Array:
     return np.array([places.min(axis=0), places.max(axis=0)]).T
 
 
-def cell_range(crystal: Crystal, axis: int, low: Array, high: Array) -> tuple[Array, Array]:
-    """Start and stop of the cells whose coordinate lies from low to high."""
-    if crystal.is_uneven(axis):
-        planes = crystal.repeat[axis]
-        return np.searchsorted(planes, low), np.searchsorted(planes, high, "right")
-    start, stop = (np.clip(end, 0, crystal.shape[axis]).astype(np.int64) for end in (np.ceil(low), np.floor(high) + 1))
-    return start, stop
-
-
 def _cells_around(crystal: Crystal, axes: Array, window: Array) -> list[range]:
     coordinates = corners(window) @ axes @ np.linalg.inv(crystal.cell)
     low = coordinates.min(axis=0) - crystal.fractions.max(axis=0)
     high = coordinates.max(axis=0) - crystal.fractions.min(axis=0)
-    return [range(*map(int, cell_range(crystal, axis, low[axis], high[axis]))) for axis in range(3)]
+    return [range(*map(int, crystal.cells_between(axis, low[axis], high[axis]))) for axis in range(3)]
 
 
 def lattice_sites(crystal: Crystal, axes: Array, window: Array) -> Array:
@@ -97,7 +88,7 @@ def lattice_sites(crystal: Crystal, axes: Array, window: Array) -> Array:
     _refuse_past_limit(math.prod(shape))
     rows = np.indices(shape).reshape(4, -1).T + np.array([*(cells.start for cells in ranges), 0])
     base = crystal.positions(rows[:, :3], rows[:, 3]) @ axes[2] - crystal.planes(steep, np.array(0)) * rise[steep]
-    start, stop = cell_range(crystal, steep, *np.sort((window[2, :, None] - base) / rise[steep], axis=0))
+    start, stop = crystal.cells_between(steep, *np.sort((window[2, :, None] - base) / rise[steep], axis=0))
     _refuse_past_limit(int((stop - start).clip(0).sum()))
     owner, place = ragged((stop - start).clip(0))
     sites = rows[owner]
@@ -184,7 +175,7 @@ def point_defects(scene: Scene) -> Sites:
 def sites_near(crystal: Crystal, point: Array, cells: int = 2) -> Array:
     """(m, 4): the sites of the few cells nearest to a point, which may lie outside the crystal."""
     middle = point @ np.linalg.inv(crystal.cell) - crystal.fractions.mean(axis=0)
-    starts = [int(cell_range(crystal, axis, middle[axis], middle[axis])[0]) for axis in range(3)]
+    starts = [int(crystal.cells_between(axis, middle[axis], middle[axis])[0]) for axis in range(3)]
     ranges = [range(max(s - cells - 1, 0), min(s + cells, n)) for s, n in zip(starts, crystal.shape, strict=True)]
     sites = Boxes.of_ranges(ranges, range(len(crystal.basis))).split(range(3))[0]
     return np.column_stack([sites.first, sites.basis])

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from latticeviz.analysis.sites import Kind, Sites, cell_range, extent, sites_in
+from latticeviz.analysis.sites import Kind, Sites, extent, sites_in
 from latticeviz.arrays import Array
 from latticeviz.dashboard.picture import layer_window
 from latticeviz.dashboard.store import Store
 from latticeviz.errors import BudgetError
 from latticeviz.lattice.crystal import Crystal
 from latticeviz.lattice.edits import Edit, Insert
-from latticeviz.lattice.scene import Scene
 
 MAX_PLACED = 5_000
 Selection = dict[str, Any]
@@ -26,9 +25,7 @@ def click(store: Store, point: Array) -> None:
     if not len(site):
         store.hint = "There is no site there. Click closer to one, or drag a box."
     elif store.settings.through:
-        _edit_window(
-            store, (site.positions[0] @ store.axes[:2].T)[:, None] + store.scales.spacing * np.array([-0.1, 0.1])
-        )
+        box(store, site.positions[0] @ store.axes[:2].T + store.scales.spacing * np.array([[-0.1], [0.1]]))
     elif site.index[0, 3] < 0:
         _apply(store, [], site.index[:, 0])
     elif site.kind[0] == {"vacancy": Kind.VACANCY, "site": Kind.REGULAR}.get(store.settings.tool):
@@ -36,7 +33,7 @@ def click(store: Store, point: Array) -> None:
             "That site is vacant: the Site tool puts it back." if site.kind[0] else "That site is there already."
         )
     else:
-        _apply(store, _one_by_one(site.index), np.empty(0, int))
+        _apply(store, _listed(site.index), np.empty(0, int))
 
 
 def box(store: Store, corners: Array) -> None:
@@ -44,7 +41,8 @@ def box(store: Store, corners: Array) -> None:
     if store.settings.tool == "interstitial":
         _place(store, _one_to_a_cell(store, corners))
     else:
-        _edit_window(store, np.sort(corners.T))
+        (left, bottom), (right, top) = corners
+        _edit_area(store, np.array([[left, bottom], [right, bottom], [right, top], [left, top]]), upright=True)
 
 
 def _layer(store: Store) -> Array:
@@ -68,33 +66,63 @@ def site_at(store: Store, point: Array) -> Sites:
     return sites[np.argsort(distances + 1e-3 * spacing * (sites.kind == Kind.VACANCY))[:1]]
 
 
-def _edit_window(store: Store, area: Array) -> None:
-    scene, window = store.scene, _layer(store)
-    window[:2] = area
+def _edit_area(store: Store, outline: Array, upright: bool) -> None:
+    """The sites inside a polygon (m, 2), which may be an `upright` rectangle."""
+    scene, axes, window = store.scene, store.axes, _layer(store)
+    window[:2] = np.array([outline.min(axis=0), outline.max(axis=0)]).T
     if store.settings.through:
-        window[2] = extent(scene, store.axes)[2] + store.scales.spacing * np.array([-1, 1])
-    inserted = sites_in(scene, store.axes, window, defects_only=True)
-    wheres = _selections(scene, store.axes, window) if scene.crystal else []
-    _apply(store, wheres, inserted.index[inserted.index[:, 3] < 0, 0])
+        window[2] = extent(scene, axes)[2] + store.scales.spacing * np.array([-1, 1])
+    loose = _inside(sites_in(scene, axes, window, defects_only=True), axes, outline)
+    wheres = _selections(store, window, outline, upright) if scene.crystal else []
+    _apply(store, wheres, loose.index[loose.index[:, 3] < 0, 0])
 
 
-def _selections(scene: Scene, axes: Array, window: Array) -> list[Selection]:
-    crystal = scene.crystal
+def _inside(sites: Sites, axes: Array, outline: Array) -> Sites:
+    """By the even-odd rule."""
+    (x, y), inside = axes[:2] @ sites.positions.T, np.zeros(len(sites), bool)
+    for (x0, y0), (x1, y1) in zip(outline, np.roll(outline, 1, axis=0), strict=True):
+        if y0 != y1:
+            inside ^= ((y0 > y) != (y1 > y)) & (x < x0 + (x1 - x0) * (y - y0) / (y1 - y0))
+    return sites[inside]
+
+
+def _selections(store: Store, window: Array, outline: Array, upright: bool) -> list[Selection]:
+    """Boxes or prisms where the slice is a face of the cell, since they cost the same at any size. Otherwise a list."""
+    crystal, axes = store.scene.crystal, store.axes
     assert crystal is not None
     cell = np.array(crystal.cell) @ axes.T
-    if ((np.abs(cell) > 1e-9 * np.abs(cell).max()).sum(axis=1) == 1).all():
+    runs = np.abs(cell) > 1e-9 * np.abs(cell).max()
+    if upright and (runs.sum(axis=1) == 1).all():
         return _boxes(crystal, cell, window)
-    sites = sites_in(scene, axes, window)
-    return _one_by_one(sites.index[sites.index[:, 3] >= 0])
+    if runs[:, 2].sum() == 1:
+        return _prisms(store, cell, window, outline)
+    return _listed(_inside(sites_in(store.scene, axes, window), axes, outline).index)
+
+
+def _prisms(store: Store, cell: Array, window: Array, outline: Array) -> list[Selection]:
+    """Along the one lattice vector that leaves the slice."""
+    crystal, along = store.scene.crystal, int(np.abs(cell[:, 2]).argmax())
+    assert crystal is not None
+    coordinates = np.column_stack([outline, np.full(len(outline), _layer(store)[2].mean())]) @ np.linalg.inv(cell)
+    polygon = {"along": along, "corners": np.delete(coordinates, along, axis=1).round(4)}
+    ends = np.array([[-np.inf, np.inf]] * 3)
+    ends[along] = np.sort(window[2] / cell[along, 2])
+    return [where | {"polygon": polygon} for where in _between(crystal, ends)]
 
 
 def _boxes(crystal: Crystal, cell: Array, window: Array) -> list[Selection]:
-    """For a cell whose vectors lie along the window's sides. Basis sites that cover the same cells share one box."""
+    """For a cell whose vectors lie along the window's sides."""
     sides = np.abs(cell).argmax(axis=1)
-    ends = np.sort(window[sides] / cell[range(3), sides][:, None])
+    return _between(crystal, np.sort(window[sides] / cell[range(3), sides][:, None]))
+
+
+def _between(crystal: Crystal, ends: Array) -> list[Selection]:
+    """The sites between (3, 2) cell coordinates. Basis sites that cover the same cells share one box."""
     basis = defaultdict(list)
     for site, fractions in enumerate(crystal.fractions):
-        cells = tuple(tuple(map(int, cell_range(crystal, axis, *(ends[axis] - fractions[axis])))) for axis in range(3))
+        cells = tuple(
+            tuple(map(int, crystal.cells_between(axis, *(ends[axis] - fractions[axis])))) for axis in range(3)
+        )
         if all(start < stop for start, stop in cells):
             basis[cells].append(site)
     return [
@@ -102,8 +130,11 @@ def _boxes(crystal: Crystal, cell: Array, window: Array) -> list[Selection]:
     ]
 
 
-def _one_by_one(index: Array) -> list[Selection]:
-    return [{"cells": [(n, n + 1) for n in cell], "basis": [site]} for *cell, site in index.tolist()]
+def _listed(index: Array) -> list[Selection]:
+    sites = index[index[:, 3] >= 0].tolist()
+    if len(sites) == 1:
+        return [{"cells": [(n, n + 1) for n in sites[0][:3]], "basis": sites[0][3:]}]
+    return [{"sites": sites}] if sites else []
 
 
 def _apply(store: Store, wheres: list[Selection], inserted: Array) -> None:

@@ -30,13 +30,13 @@ class Job:
     value: Any = None
     failure: InputError | None = None
     wanted: tuple[Any, ...] | None = None
-    _done: tuple[Any, ...] | None = None
+    done: tuple[Any, ...] | None = None
     _running: bool = False
     _cancel: threading.Event = field(default_factory=threading.Event)
 
     @property
     def is_behind(self) -> bool:
-        return self.wanted is not None and self.wanted != self._done
+        return self.wanted is not None and self.wanted != self.done
 
     @property
     def current(self) -> Any:
@@ -65,7 +65,7 @@ class Job:
     def _record(self, outcome: Outcome | None) -> None:
         self._running = False
         if outcome:
-            self._done, self.failure = outcome.inputs, outcome.failure
+            self.done, self.failure = outcome.inputs, outcome.failure
             if outcome.failure is None:
                 self.value = outcome.value
 

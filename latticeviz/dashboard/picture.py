@@ -6,15 +6,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from latticeviz.analysis.geometry import block_bounds
 from latticeviz.analysis.sites import Sites, crystal_corners, layer_heights, sites_in
 from latticeviz.arrays import Array
 from latticeviz.dashboard.reduction import Reduced, tensor_slice
 from latticeviz.dashboard.store import Camera
-from latticeviz.errors import BudgetError
+from latticeviz.errors import BudgetError, InputError
+from latticeviz.lattice.frames import Axes
 from latticeviz.lattice.scene import Scene
 from latticeviz.summation.potential import Potential, solver_of
 from latticeviz.summation.slices import Line
+from latticeviz.summation.solver import Solver
 from latticeviz.summation.views import plane_values
+from latticeviz.tensor.budget import Budget
 
 # Pixels between neighbours below which sites are not drawn, and below which each pixel is averaged.
 MARKED, RESOLVED = 10.0, 6.0
@@ -22,9 +26,7 @@ MARKED, RESOLVED = 10.0, 6.0
 BLUR = 0.8
 # A layer holds the sites within this many d of its height.
 LAYER = 0.22
-MAX_PIXELS = 1_200_000
-
-Axes = tuple[tuple[float, ...], ...]
+MAX_PIXELS, MAX_BLOCKS = 1_200_000, 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,8 @@ class Picture:
     off_layer: bool
     show: str = "total"
     averaged: bool = False
+    blocks: Array | None = None
+    caution: str = ""
     seconds: float = 0.0
 
 
@@ -105,24 +109,41 @@ def _framed(potential: Potential, axes: Array, camera: Camera, values: Array, ar
     )
 
 
-def potential_picture(potential: Potential, plane: Axes, camera: Camera, show: str) -> Picture:
+def potential_picture(potential: Potential, plane: Axes, camera: Camera, show: str, budget: Budget) -> Picture:
     start, axes, scales = time.perf_counter(), np.array(plane), solver_of(potential).scales
     window, coarse = camera.window(axes), max(1.0, (camera.width * camera.height / MAX_PIXELS) ** 0.5)
     averaged = scales.spacing / camera.pixel < RESOLVED * coarse and (potential.scene.crystal is not None)
     lines = []
     for (low, high), pixels in zip(window, (round(camera.width / coarse), round(camera.height / coarse)), strict=False):
         step = (high - low) / pixels
-        lines.append(
-            Line(low + (np.arange(pixels) + 0.5) * step, BLUR * max(step, scales.spacing) if averaged else 0.0)
-        )
-    values = plane_values(potential, axes, [*lines, Line(window[2, :1])], show == "defects").T
-    picture = _framed(potential, axes, camera, values, window[:2], scales.tolerance * scales.scale / 100)
-    return replace(picture, show=show, averaged=averaged, seconds=time.perf_counter() - start)
+        lines.append(Line(low + (np.arange(pixels) + 0.5) * step, BLUR * max(step, scales.spacing) * averaged))
+    found = plane_values(potential, axes, [*lines, Line(window[2, :1])], show == "defects", budget)
+    picture = _framed(potential, axes, camera, found.values.T, window[:2], scales.tolerance * scales.scale / 100)
+    if show == "blocks" and found.solver:
+        picture = replace(picture, blocks=_blocks(found.solver, axes, camera))
+    caution = (found.solver or solver_of(potential)).accuracy.shortfall
+    caution = caution or ("" if found.solver else "This plane is summed point by point, so it is drawn coarsely.")
+    return replace(picture, show=show, averaged=averaged, caution=caution, seconds=time.perf_counter() - start)
+
+
+def _blocks(solver: Solver, axes: Array, camera: Camera) -> Array:
+    """The largest blocks that the visible layer crosses, as rectangles (m, 2, 2)."""
+    spacing = solver.scales.spacing
+    window = layer_window(solver.scene, axes, camera, spacing)
+    bounds = block_bounds(solver)[:, np.abs(axes @ solver.frame.axes.T).argmax(axis=1)]
+    bounds = bounds[((bounds[..., 1] >= window[:, 0]) & (bounds[..., 0] <= window[:, 1])).all(axis=1), :2]
+    bounds = bounds[np.argsort(-np.ptp(bounds, axis=2).sum(axis=1), kind="stable")[:MAX_BLOCKS]]
+    # Blocks over the same sites get different margins, so that each shows.
+    margin = (0.24 + 0.06 * (np.arange(len(bounds))[::-1] % 4)) * spacing
+    beyond = window[:2] + np.ptp(window[:2]) * np.array([-1, 1])
+    return (bounds + margin[:, None, None] * [-1, 1]).clip(beyond[:, :1], beyond[:, 1:])
 
 
 def tensor_picture(reduced: Reduced, plane: Axes, camera: Camera, show: str) -> Picture:
     """The Tucker tensor's cells in the slice, or their difference from the canonical tensor's."""
     start, axes, error = time.perf_counter(), np.array(plane), show == "error"
+    if not np.array_equal(axes, axes.astype(bool)):
+        raise InputError("the grid tensors lie along x, y and z; choose the xy, xz or yz plane to see them")
     approximate, exact, area = tensor_slice(reduced, axes, camera.window(axes), (camera.width, camera.height))
     picture = _framed(reduced.potential, axes, camera, (approximate - exact if error else approximate).T, area, 0.0)
     # The true tensor's colours, so that the picture degrades and its scale does not.

@@ -1,17 +1,19 @@
 """The grid tensors behind the picture, and their error cell by cell."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from latticeviz.arrays import Array
 from latticeviz.grid import Grid
 from latticeviz.summation.potential import Potential, solver_of
+from latticeviz.summation.routes import range_separated, reduce_potential
 from latticeviz.summation.views import solver_in
 from latticeviz.tensor.budget import Budget
 from latticeviz.tensor.canonical import Canonical
-from latticeviz.tensor.rhosvd import Reduction, reduce_canonical
+from latticeviz.tensor.rhosvd import Reduction, reduce_canonical, truncate
+from latticeviz.tensor.separated import RangeSeparated
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,15 +22,34 @@ class Reduced:
     grid: Grid
     canonical: Canonical
     tucker: Reduction
+    separated: RangeSeparated | None
     tolerance: float
     seconds: float
+    uncut: "Reduced | None" = None
+
+    @property
+    def approximation(self) -> Reduction | RangeSeparated:
+        """With range separation, `tucker` holds only the long range."""
+        return self.separated or self.tucker
 
 
-def reduce(potential: Potential, grid: Grid, tolerance: float, budget: Budget) -> Reduced:
-    start = time.perf_counter()
-    canonical = solver_in(potential, np.eye(3)).canonical(grid, budget)
-    tucker = reduce_canonical(canonical, tolerance, budget)
-    return Reduced(potential, grid, canonical, tucker, tolerance, time.perf_counter() - start)
+def reduce(potential: Potential, grid: Grid, tolerance: float, route: str, sweeps: int, budget: Budget) -> Reduced:
+    start, solver = time.perf_counter(), solver_in(potential, np.eye(3))
+    canonical, separated = solver.canonical(grid, budget), None
+    if route == "separated":
+        separated = range_separated(solver, grid, tolerance, budget)
+        tucker = separated.long
+    elif route == "canonical" and not sweeps:
+        tucker = reduce_canonical(canonical, tolerance, budget)
+    else:
+        tucker = reduce_potential(solver, grid, budget, route, tolerance, sweeps=sweeps)
+    return Reduced(potential, grid, canonical, tucker, separated, tolerance, time.perf_counter() - start)
+
+
+def cut(reduced: Reduced, rank: int, budget: Budget) -> Reduced:
+    if not rank or reduced.separated:
+        return reduced
+    return replace(reduced, tucker=truncate(reduced.tucker, rank), uncut=reduced)
 
 
 def tensor_slice(reduced: Reduced, axes: Array, window: Array, most: tuple[int, int]) -> tuple[Array, Array, Array]:
@@ -43,7 +64,7 @@ def tensor_slice(reduced: Reduced, axes: Array, window: Array, most: tuple[int, 
         picks[axis] = first + ((np.arange(shown) + 0.5) * (last - first + 1) / shown).astype(int)
         area.append([low + first * step, low + (last + 1) * step])
     tucker, canonical = (
-        each.mapped(picks).to_dense().transpose(order)[..., 0] for each in (reduced.tucker, reduced.canonical)
+        each.mapped(picks).to_dense().transpose(order)[..., 0] for each in (reduced.approximation, reduced.canonical)
     )
     return tucker, canonical, np.array(area[:2])
 

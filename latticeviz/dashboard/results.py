@@ -9,9 +9,11 @@ from latticeviz.analysis.measure import Measured, measure_error
 from latticeviz.analysis.sites import extent
 from latticeviz.dashboard.jobs import Job
 from latticeviz.dashboard.picture import Picture, potential_picture, tensor_picture
-from latticeviz.dashboard.reduction import Reduced, cell_errors, reduce
+from latticeviz.dashboard.reduction import Reduced, cell_errors, cut, reduce
+from latticeviz.dashboard.sheets.tabs import build_sheet, sheet_inputs
 from latticeviz.dashboard.store import Camera, Store
 from latticeviz.dashboard.worker import QUICK, SLOW, Lane
+from latticeviz.lattice.frames import hashable
 from latticeviz.summation.potential import Potential
 from latticeviz.tensor.budget import Budget
 
@@ -19,7 +21,7 @@ from latticeviz.tensor.budget import Budget
 def _picture(source: Potential | Reduced, plane: tuple, camera: Camera, show: str, budget: Budget) -> Picture:
     if isinstance(source, Reduced):
         return tensor_picture(source, plane, camera, show)
-    return potential_picture(source, plane, camera, show)
+    return potential_picture(source, plane, camera, show, budget)
 
 
 def _measure(potential: Potential, axis: int, height: float, budget: Budget) -> Measured:
@@ -33,9 +35,11 @@ class Results:
     def __init__(self, report: Callable[[Callable[[], None]], None]) -> None:
         quick, slow = Lane(QUICK), Lane(SLOW)
         self.picture = Job(_picture, quick, report)
-        self.reduced = Job(reduce, slow, report)
-        self.cell_errors = Job(cell_errors, slow, report)
+        self.whole = Job(reduce, slow, report)
+        self.reduced = Job(cut, quick, report)
+        self.cell_errors = Job(cell_errors, quick, report)
         self.measured = Job(_measure, slow, report)
+        self.sheet = Job(build_sheet, slow, report)
 
     @property
     def jobs(self) -> dict[str, Job]:
@@ -44,13 +48,15 @@ class Results:
     def follow(self, store: Store) -> None:
         settings, potential, camera = store.settings, store.potential, store.camera
         grid = grid_for(store.scene, store.scales.spacing, settings.grid_points, np.array(camera.centre))
-        self.reduced.want((potential, grid, settings.tucker_tolerance), start=False)
+        self.whole.want((potential, grid, settings.tucker_tolerance, settings.route, settings.sweeps), start=False)
+        self.reduced.want(self.whole.current and (self.whole.current, settings.rank))
         reduced = self.reduced.current
         source = reduced if settings.show in ("tucker", "error") else potential
-        self.picture.want((source, tuple(map(tuple, store.axes)), camera, settings.show) if source else None)
+        self.picture.want((source, hashable(store.axes), camera, settings.show) if source else None)
         idle = not self.picture.is_behind
         axis = int(np.abs(store.axes[2]).argmax())
-        self.reduced.want(self.reduced.wanted, idle)
+        self.sheet.want(sheet_inputs(store, reduced), idle)
+        self.whole.want(self.whole.wanted, idle)
         self.cell_errors.want(reduced and (reduced, axis, camera.centre[axis]), idle)
         self.measured.want((potential, axis, camera.centre[axis]), idle)
 

@@ -18,7 +18,6 @@ from latticeviz.dashboard.results import Results
 from latticeviz.dashboard.store import Store
 from latticeviz.dashboard.worker import INPUT, Lane
 from latticeviz.lattice.scene import Scene
-from latticeviz.summation.potential import solver_of
 
 MAX_WAITING = 2_000
 Send = Callable[[list[Update], dict[str, Any]], None]
@@ -83,8 +82,8 @@ class Session:
             return [element("div.problem", element("span", problem.message), close, role="alert")]
         if picture.failure and not picture.is_behind:
             return [element("div.problem", element("span", str(picture.failure)), role="alert")]
-        if shortfall := solver_of(self.store.potential).accuracy.shortfall:
-            return [element("div.caution", shortfall, role="status")]
+        if picture.value and picture.value.caution:
+            return [element("div.caution", picture.value.caution, role="status")]
         return []
 
     def _regions(self) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 import panel as pn
 import param
-from panel.custom import Children, JSComponent
 from bokeh.models import CustomJS
+from panel.custom import Children, JSComponent
 from threadpoolctl import threadpool_limits
 from tornado.ioloop import IOLoop
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import param
 
+from latticeviz.analysis.planes import plane_axes
 from latticeviz.analysis.sites import extent, layer_heights, point_defects
 from latticeviz.arrays import Array
 from latticeviz.errors import InputError, shown
@@ -15,7 +16,7 @@ from latticeviz.summation.accuracy import Scales
 from latticeviz.summation.potential import Potential, solve, solver_of
 from latticeviz.units import Units
 
-MAX_UNDO = 500
+MAX_UNDO, MAX_MILLER = 500, 99
 PLANES = {"xy": (0, 1, 2), "xz": (0, 2, 1), "yz": (1, 2, 0)}
 GRID_POINTS = [1, 2, 4, 8, 16, 32, 64, 128, 256]
 
@@ -27,11 +28,16 @@ class Settings(param.Parameterized):
     through = param.Boolean(False)
     species = param.String("X", regex=r"^[\s\S]{1,80}$")
     charge = param.Number(2.0, bounds=(-1e6, 1e6))
-    plane = param.Selector(default="xy", objects=list(PLANES))
-    show = param.Selector(default="total", objects=["total", "defects", "tucker", "error"])
+    plane = param.Selector(default="xy", objects=[*PLANES, "hkl"])
+    hkl = param.NumericTuple((1, 1, 0))
+    tab = param.Selector(default="slice", objects=["slice", "method"])
+    show = param.Selector(default="total", objects=["total", "defects", "blocks", "tucker", "error"])
     locked = param.Boolean(False)
     grid_points = param.Selector(default=16, objects=GRID_POINTS)
     tucker_tolerance = param.Number(1e-4, bounds=(1e-12, 0.1))
+    route = param.Selector(default="canonical", objects=["canonical", "tucker", "separated"])
+    sweeps = param.Integer(0, bounds=(0, 10))
+    rank = param.Integer(0, bounds=(0, 10_000), doc="0 leaves the ranks to the tolerance.")
     axis = param.Selector(default=0, objects=[0, 1, 2])
     dark = param.Boolean(False)
 
@@ -83,7 +89,14 @@ class Store:
     @property
     def axes(self) -> Array:
         """The slice's two directions and its normal, as rows."""
-        return np.eye(3)[list(PLANES[self.settings.plane])]
+        if self.settings.plane in PLANES:
+            return np.eye(3)[list(PLANES[self.settings.plane])]
+        return plane_axes(self.scene.crystal, self.settings.hkl)
+
+    @property
+    def directions(self) -> tuple[str, ...]:
+        """Names for the rows of `axes`."""
+        return tuple("xyz"[n] for n in PLANES[plane]) if (plane := self.settings.plane) in PLANES else ("u", "v", "w")
 
     @property
     def height(self) -> float:
@@ -127,6 +140,15 @@ class Store:
 
     def look_afresh(self) -> None:
         """At the whole scene, in the layer of its first defect or else the middle one."""
+        self.settings.rank = 0
+        if (
+            self.scene.crystal
+            and np.abs(np.linalg.inv(self.scene.crystal.cell)[:2, 2]).max() * self.scales.spacing > 1e-6
+        ):
+            # No layer of this crystal lies flat in xy.
+            self.set(plane="hkl", hkl=(0, 0, 1))
+        elif self.settings.plane == "hkl":
+            self.set(plane="xy")
         centre, defects = extent(self.scene, np.eye(3)).mean(axis=1), point_defects(self.scene)
         if len(defects):
             centre = defects.positions[np.argmin(np.abs((defects.positions - centre) @ self.axes[2]))]
@@ -165,9 +187,11 @@ class Store:
             if self.fitted:
                 self.fit()
 
-    def turn(self, plane: str) -> None:
+    def turn(self, plane: str, hkl: tuple[int, ...] | None = None) -> None:
+        if hkl is not None and not (0 < max(map(abs, hkl)) <= MAX_MILLER):
+            raise InputError(f"hkl: found {hkl}; use whole numbers up to {MAX_MILLER}, not all 0")
         fitted = self.fitted
-        self.set(plane=plane)
+        self.set(plane=plane, hkl=hkl or self.settings.hkl)
         self.move(self.camera.centre)
         self.set_height(self.nearest_layer())
         if fitted:

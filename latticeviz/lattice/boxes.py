@@ -73,6 +73,10 @@ class Boxes:
         """As floats, since 10²⁴ overflows an integer array."""
         return self.count.prod(axis=1, dtype=float)
 
+    def run_count(self, axis: int) -> float:
+        """How many unbroken runs along the axis the boxes make."""
+        return float((self.sizes / np.where(self.stride[:, axis] == 1, self.count[:, axis], 1)).sum())
+
     def split(self, axes: Iterable[int], only: Array | None = None) -> tuple["Boxes", Array]:
         """The boxes (or `only` some) cut into single cells along the axes, and the box that each piece came from."""
         boxes, parent = self, np.arange(len(self))

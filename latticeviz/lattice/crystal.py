@@ -95,6 +95,13 @@ class Crystal(Model):
         """The cell coordinates of the cells numbered `index` along an axis."""
         return np.array(self.repeat[axis])[index] if self.is_uneven(axis) else np.asarray(index, float)
 
+    def cells_between(self, axis: int, low: Array, high: Array) -> tuple[Array, Array]:
+        """Start and stop of the cells whose coordinate lies from low to high."""
+        if self.is_uneven(axis):
+            return np.searchsorted(self.repeat[axis], low), np.searchsorted(self.repeat[axis], high, "right")
+        start, stop = (np.clip(end, 0, self.shape[axis]).astype(np.int64) for end in (np.ceil(low), np.floor(high) + 1))
+        return start, stop
+
     def positions(self, cells: Array, basis: Array) -> Array:
         """Cartesian positions (m, 3) of the sites with cell numbers (m, 3) and basis numbers (m,)."""
         corners = np.stack([self.planes(axis, cells[:, axis]) for axis in range(3)], axis=1)

@@ -17,6 +17,7 @@ from latticeviz.lattice.boxes import Boxes
 from latticeviz.lattice.crystal import Crystal
 
 Diagonal = tuple[int, int, int]
+Axes = tuple[tuple[float, ...], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,10 @@ class Frame:
         return lines, parent[owner]
 
 
+def hashable(axes: Array) -> Axes:
+    return tuple(map(tuple, axes.tolist()))
+
+
 WORLD = Frame(np.eye(3), np.eye(3), (None, None, None))
 
 
@@ -98,13 +103,13 @@ def _frame(crystal: Crystal, axes: Array, cell: Array, diagonal: Diagonal | None
 
 
 @lru_cache(maxsize=64)
-def best_frame(crystal: Crystal, slack: float, may_turn: bool = True) -> Frame:
-    """`slack` is how far a site may move when a nearly parallel vector is taken as parallel."""
+def best_frame(crystal: Crystal, slack: float, fixed: Axes | None = None) -> Frame:
+    """`slack` is how far a site may move when a nearly parallel vector is taken as parallel. Axes may be `fixed`."""
     counts = np.array(crystal.shape) + (12 if crystal.surface == "bulk" else 0)
     best, fewest = WORLD, math.inf
-    for turn in (False, True) if may_turn else (False,):
+    for turn in (False,) if fixed else (False, True):
         for cell, diagonal in _cells(crystal):
-            for axes in _turnings(cell) if turn else [np.eye(3)]:
+            for axes in _turnings(cell) if turn else [np.array(fixed or np.eye(3))]:
                 frame = _frame(crystal, axes, cell, diagonal, slack)
                 if diagonal and (frame.along[diagonal[0]] is None or frame.along[diagonal[1]] is not None):
                     continue

@@ -11,10 +11,10 @@ from latticeviz.arrays import Array, group_rows
 from latticeviz.errors import BudgetError
 from latticeviz.lattice.boxes import Boxes
 from latticeviz.lattice.crystal import Crystal, Site
-from latticeviz.lattice.edits import Edit, Insert, State
+from latticeviz.lattice.edits import Edit, State
 from latticeviz.lattice.frames import row_axis
 from latticeviz.lattice.regions import Regions, apply_to_regions
-from latticeviz.lattice.runs import apply_to_runs, run_count
+from latticeviz.lattice.runs import apply_to_runs
 from latticeviz.lattice.steps import StateTable, Step, steps_of
 
 MAX_RUNS = 2_000_000
@@ -64,29 +64,19 @@ class Layout:
             census[site.charge] = census.get(site.charge, 0) + 1
         return {charge: count for charge, count in census.items() if count}
 
-    def sites_in(self, window: Boxes) -> tuple[Boxes, Array]:
-        """The lattice sites in disjoint boxes, one by one, and their states."""
-        lattice = Regions.joined([self.regions, self.runs])
-        common, which, _ = lattice.boxes.overlaps(window)
-        sites, parent = common.split(range(3))
-        distinct, group = group_rows(sites.basis, *sites.first.T)
-        # The signs cancel for every state but the true one, so the signed sum of the numbers is its number.
-        state = np.bincount(group, (lattice.sign * lattice.state)[which[parent]])
-        return sites[distinct], state.astype(np.intp)
-
 
 def whole_crystal(crystal: Crystal) -> Boxes:
     return Boxes.of_ranges([range(count) for count in crystal.shape], range(len(crystal.basis)))
 
 
 def resolve(crystal: Crystal | None, edits: Sequence[Edit]) -> Layout:
-    inserted = tuple(site for edit in edits if isinstance(edit, Insert) for site in edit.sites)
+    inserted = tuple(site for edit in edits if edit.do == "insert" for site in edit.sites)
     if crystal is None:
         nothing = Regions.perfect(Boxes.joined([]))
         return Layout(None, nothing, nothing, [State()], inserted)
     axis = row_axis(crystal)
-    steps = steps_of(crystal, [edit for edit in edits if not isinstance(edit, Insert)])
-    runs = np.array([run_count(step.chosen, axis) for step in steps])
+    steps = steps_of(crystal, [edit for edit in edits if edit.do != "insert"], axis)
+    runs = np.array([step.chosen.run_count(axis) for step in steps])
     ragged = np.array([step.scattered for step in steps], bool)
     # Boxes stay whole while they make few regions. If they overlap much, ever larger ones are cut into runs.
     for small, limit in (0, FEW_REGIONS), (64, FEW_REGIONS), (4096, FEW_REGIONS), (MAX_RUNS, 0), (64, 0), (0, 0):

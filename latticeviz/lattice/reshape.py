@@ -26,7 +26,16 @@ def resized(scene: Scene, repeat: Any) -> Scene:
 
 
 def _cut(edit: Edit, old: tuple[int, ...], new: tuple[int, ...]) -> Edit | None:
-    if isinstance(edit, Insert) or edit.where.cells is None:
+    if isinstance(edit, Insert):
+        return edit
+    if edit.where.sites is not None:
+        sites = tuple(
+            site for site in edit.where.sites if all(n < length for n, length in zip(site, new, strict=False))
+        )
+        if not (sites or edit.where.invert):
+            return None
+        edit = edit.model_copy(update={"where": edit.where.model_copy(update={"sites": sites})})
+    if edit.where.cells is None:
         return edit
     ranges = [
         range(r.start, min(r.stop, length), r.step) for r, length in zip(edit.where.ranges(old), new, strict=True)

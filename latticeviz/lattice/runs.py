@@ -10,11 +10,6 @@ from latticeviz.lattice.regions import Regions
 from latticeviz.lattice.steps import PERFECT, StateTable, Step
 
 
-def run_count(boxes: Boxes, axis: int) -> float:
-    """How many unbroken runs along the axis the boxes make."""
-    return float((boxes.sizes / np.where(boxes.stride[:, axis] == 1, boxes.count[:, axis], 1)).sum())
-
-
 def _runs(boxes: Boxes, axis: int) -> Boxes:
     if len(boxes) == 0 or boxes.count.max() == 1:
         return boxes

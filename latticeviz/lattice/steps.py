@@ -9,7 +9,8 @@ import numpy as np
 from latticeviz.arrays import Array
 from latticeviz.lattice.boxes import Boxes
 from latticeviz.lattice.crystal import Crystal
-from latticeviz.lattice.edits import Displace, SiteEdit, State
+from latticeviz.lattice.edits import SiteEdit, State
+from latticeviz.lattice.shapes import shape_boxes
 
 PERFECT = 0
 
@@ -42,16 +43,15 @@ class Step:
     scattered: bool = False
 
 
-def steps_of(crystal: Crystal, edits: Sequence[SiteEdit]) -> list[Step]:
+def steps_of(crystal: Crystal, edits: Sequence[SiteEdit], axis: int) -> list[Step]:
     """One step for each edit, except that a run of like edits on single cells becomes one step."""
-    shape, basis_count = crystal.shape, len(crystal.basis)
+    basis_count = len(crystal.basis)
     steps = []
     for effect, run in groupby(edits, _single_cell_effect):
         group = list(run)
         if effect is None:
             for edit in group:
-                chosen = Boxes.of_ranges(edit.where.ranges(shape), edit.where.basis_sites(basis_count))
-                steps.append(Step(edit, chosen))
+                steps.append(_step(crystal, edit, axis))
         else:
             sites = [
                 (cells[0][0], cells[1][0], cells[2][0], site)
@@ -63,9 +63,23 @@ def steps_of(crystal: Crystal, edits: Sequence[SiteEdit]) -> list[Step]:
     return steps
 
 
+def _step(crystal: Crystal, edit: SiteEdit, axis: int) -> Step:
+    where = edit.where
+    box = Boxes.of_ranges(where.ranges(crystal.shape), where.basis_sites(len(crystal.basis)))
+    if where.is_box:
+        return Step(edit, box)
+    chosen = shape_boxes(crystal, where, box, axis)
+    ragged = len(chosen) > 16 and chosen.run_count(axis) <= max(len(chosen), 100_000)
+    return Step(edit, chosen, box if where.invert else None, ragged)
+
+
 def _single_cell_effect(edit: SiteEdit) -> object:
-    cells = edit.where.cells
-    if cells is None or any(span[1] != span[0] + 1 for span in cells):
+    if (cells := edit.where.cells) is None or not edit.where.is_box:
         return None
+    i, j, k = cells
+    if i[1] - i[0] != 1 or j[1] - j[0] != 1 or k[1] - k[0] != 1:
+        return None
+    if edit.do == "remove" or edit.do == "restore":
+        return edit.do
     # Displacements add up, so each must stay a step of its own.
-    return object() if isinstance(edit, Displace) else (edit.do, vars(edit).get("species"), vars(edit).get("charge"))
+    return object() if edit.do == "displace" else (edit.species, edit.charge)

@@ -5,7 +5,7 @@ narrow ones only for the blocks that reach the window.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -88,7 +88,13 @@ def reaching(assembly: Assembly, weights: Array, widths: Array, window: Array, n
     return (widths**2).T @ gaps**2 < room
 
 
-def on_lines(assemblies: Sequence[Assembly], gaussians: GaussianSum, lines: Sequence[Line], negligible: float) -> Array:
+def on_lines(
+    assemblies: Sequence[Assembly],
+    gaussians: GaussianSum,
+    lines: Sequence[Line],
+    negligible: float,
+    check: Callable[[], object] = tuple,
+) -> Array:
     """(len x, len y, len z)"""
     widths = np.array([line.widened(gaussians.t) for line in lines])
     weights = gaussians.weights * (widths / gaussians.t).prod(axis=0)
@@ -110,6 +116,7 @@ def on_lines(assemblies: Sequence[Assembly], gaussians: GaussianSum, lines: Sequ
         for assembly, reached in zip(assemblies, reach, strict=True):
             probes = [line.probe(a.combs.period, n) for line, a, n in zip(lines, assembly.axes, counts, strict=True)]
             for band, blocks in _bands(assembly, terms, reached, probes):
+                check()
                 _add_band(total, blocks, weights[band], widths[:, band], probes, order)
         values, previous = total.summed(), counts
     if values is None or previous.any():

@@ -1,6 +1,7 @@
 """A scene's sources in one frame, and every way of sampling their potential in that frame."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import combinations_with_replacement
 
@@ -9,7 +10,7 @@ import numpy as np
 from latticeviz.arrays import EPS, Array
 from latticeviz.grid import Grid
 from latticeviz.kernels.gaussians import GaussianSum, for_points
-from latticeviz.lattice.frames import WORLD, best_frame
+from latticeviz.lattice.frames import WORLD, best_frame, hashable
 from latticeviz.lattice.scene import Scene, layout_of
 from latticeviz.summation import energy
 from latticeviz.summation.accuracy import Accuracy, Scales
@@ -28,9 +29,14 @@ SNAP = 1e-3
 
 
 class Solver:
-    def __init__(self, scene: Scene, may_turn: bool = True, defects_only: bool = False) -> None:
+    def __init__(
+        self, scene: Scene, may_turn: bool = True, defects_only: bool = False, axes: Array = WORLD.axes
+    ) -> None:
+        """Unless it `may_turn` to the crystal's best frame, it works along `axes`."""
         self.scene, self.scales, layout = scene, Scales.of(scene), layout_of(scene)
-        self.frame = best_frame(scene.crystal, self.scales.slack, may_turn) if scene.crystal else WORLD
+        self.frame = replace(WORLD, axes=axes)
+        if scene.crystal:
+            self.frame = best_frame(scene.crystal, self.scales.slack, None if may_turn else hashable(axes))
         self.sources = sources_of(layout, self.frame, self.scales.spacing, defects_only)
         if not defects_only:
             refuse_collisions(self.sources, self.scales.spacing, self.frame.axes)
@@ -99,10 +105,11 @@ class Solver:
         near = min(self.scales.core, self.scales.hole)
         return for_points(self.accuracy.target(window, near), near)
 
-    def on_lines(self, lines: Sequence[Line]) -> Array:
+    def on_lines(self, lines: Sequence[Line], check: Callable[[], object] = tuple) -> Array:
+        """`check` is called now and then, and may raise to stop the work."""
         window, accuracy = window_of(lines), self.accuracy
         gaussians = self.gaussians_for(window)
-        values = on_lines(self.assemblies, gaussians, lines, accuracy.negligible)
+        values = on_lines(self.assemblies, gaussians, lines, accuracy.negligible, check)
         blurred = any(line.blur for line in lines)
         if not blurred and accuracy.vacancies_lose_digits(float(np.abs(gaussians.weights).sum())):
             self._mend_vacancies(values, lines, gaussians)

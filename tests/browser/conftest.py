@@ -1,13 +1,8 @@
 import os
-import sys
-from pathlib import Path
 
 import pytest
-from playwright.sync_api import Error, sync_playwright
-
-sys.path.insert(0, str(Path(__file__).parent))
-
 from driver import FLAGS, Dashboard, chromium_path, running
+from playwright.sync_api import Error, sync_playwright
 
 
 @pytest.fixture(scope="session")

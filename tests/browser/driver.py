@@ -8,6 +8,9 @@ import sys
 from contextlib import contextmanager
 
 import numpy as np
+from scenes import excess, outside_cores, scale
+
+import latticeviz as lv
 
 FLAGS = [
     "--disable-gpu",
@@ -135,3 +138,13 @@ class Dashboard:
             count,
         )
         return np.array(found)[:, :2], np.array(found)[:, 2]
+
+
+def assert_shows(dashboard, scene, height, axes=None, minus=None):
+    """The picture's own numbers, against the direct sum."""
+    places, values = dashboard.samples()
+    points = np.column_stack([places, np.full(len(places), height)]) @ (np.eye(3) if axes is None else axes)
+    clear = outside_cores(scene, points)
+    want = lv.DirectSum(scene).at(points) - (lv.DirectSum(minus).at(points) if minus else 0)
+    # The picture travels in float32, which adds 6e-8.
+    assert excess(values[clear], want[clear], scale(scene), scene.tolerance + 1e-7) <= 1

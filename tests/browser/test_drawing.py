@@ -2,22 +2,13 @@ import json
 
 import numpy as np
 import pytest
-from scenes import cell, excess, outside_cores, scale
+from driver import assert_shows
+from scenes import cell
 
 import latticeviz as lv
 
 D = 2.82
 OPENING = lv.preset("salt")
-
-
-def assert_shows(dashboard, scene, height, order=(0, 1, 2), minus=None):
-    """The picture's own numbers, against the direct sum."""
-    places, values = dashboard.samples()
-    points = np.column_stack([places, np.full(len(places), height)])[:, np.argsort(order)]
-    clear = outside_cores(scene, points)
-    want = lv.DirectSum(scene).at(points) - (lv.DirectSum(minus).at(points) if minus else 0)
-    # The picture travels in float32, which adds 6e-8.
-    assert excess(values[clear], want[clear], scale(scene), scene.tolerance + 1e-7) <= 1
 
 
 def test_opens_with_every_plot_filled(dashboard):
@@ -82,13 +73,13 @@ def test_drawing_on_an_empty_lattice(dashboard):
 def test_planes_heights_and_zoom(dashboard):
     dashboard.press("xz")
     dashboard.enter("Height", 7.1)
-    assert_shows(dashboard, OPENING, 7.1, (0, 2, 1))
+    assert_shows(dashboard, OPENING, 7.1, np.eye(3)[[0, 2, 1]])
     before = dashboard.column("potential", "dw")[0]
     dashboard.zoom(10, 4, 2)
     assert dashboard.column("potential", "dw")[0] < before / 4
-    assert_shows(dashboard, OPENING, 7.1, (0, 2, 1))
+    assert_shows(dashboard, OPENING, 7.1, np.eye(3)[[0, 2, 1]])
     dashboard.press("Defects only")
-    assert_shows(dashboard, OPENING, 7.1, (0, 2, 1), minus=OPENING.replace(edits=[]))
+    assert_shows(dashboard, OPENING, 7.1, np.eye(3)[[0, 2, 1]], minus=OPENING.replace(edits=[]))
 
 
 def test_kernel_and_a_bad_parameter(dashboard):

@@ -2,10 +2,13 @@
 
 from functools import partial
 
+from latticeviz.analysis.geometry import classify
 from latticeviz.dashboard.markup import Element, button, note, number, row, section, select
 from latticeviz.dashboard.store import Store
+from latticeviz.dashboard.wording import count
 from latticeviz.io.presets import presets
 from latticeviz.lattice.reshape import resized
+from latticeviz.summation.potential import solver_of
 
 
 def _choose(store: Store, name: str) -> None:
@@ -18,10 +21,10 @@ def _choose(store: Store, name: str) -> None:
         store.open(scene.replace(tolerance=store.scene.tolerance, **kept))
 
 
-def _resize(store: Store, axis: int, count: int) -> None:
+def _resize(store: Store, axis: int, length: int) -> None:
     assert store.scene.crystal is not None
     before, repeat = len(store.scene.edits), list(store.scene.crystal.repeat)
-    repeat[axis] = count
+    repeat[axis] = length
     store.open(resized(store.scene, repeat))
     if lost := before - len(store.scene.edits):
         store.hint = f"{lost} of the edits lay outside the smaller crystal. Undo brings them back."
@@ -31,6 +34,11 @@ def _empty(store: Store) -> None:
     store.commit(store.scene.replace(edits=[{"do": "remove"}], title=""))
     store.set(tool="site")
     store.hint = "The lattice is empty. Click a place or drag a box to draw sites."
+
+
+def _geometry(store: Store) -> Element:
+    solver = solver_of(store.potential)
+    return note(f"{classify(solver).description}. Summed as {count(sum(map(len, solver.assemblies)), 'block')}.")
 
 
 def crystal_section(store: Store) -> Element:
@@ -46,23 +54,24 @@ def crystal_section(store: Store) -> Element:
         options = {"": "This scene’s own" if crystal else "None: a free cluster"} | options
     lattice = select("Lattice", "Start from a perfect crystal of this kind.", options, current, partial(_choose, store))
     if crystal is None:
-        return section("Crystal", lattice)
+        return section("Crystal", lattice, _geometry(store))
     sizes = (
         number(
             f"Cells {name}",
             f"How many times the cell repeats along {name}.",
-            count,
+            length,
             partial(_resize, store, axis),
             True,
             f"Cells along {name}",
         )
-        for axis, (name, count) in enumerate(zip("abc", crystal.shape, strict=True))
+        for axis, (name, length) in enumerate(zip("abc", crystal.shape, strict=True))
     )
     uneven = [name for axis, name in enumerate("abc") if crystal.is_uneven(axis)]
     return section(
         "Crystal",
         lattice,
         *(sizes if max(crystal.shape) >= 10**6 else [row(*sizes)]),
+        _geometry(store),
         note(f"The planes along {' and '.join(uneven)} are uneven; a new count spaces them evenly.")
         if uneven
         else None,

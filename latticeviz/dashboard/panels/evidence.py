@@ -8,6 +8,7 @@ from latticeviz.dashboard.results import Results
 from latticeviz.dashboard.store import Store
 from latticeviz.dashboard.wording import count, power, quantity, size
 from latticeviz.errors import BudgetError
+from latticeviz.lattice.scene import layout_of
 
 
 def vectors_heading(store: Store, results: Results) -> list[Element]:
@@ -21,10 +22,10 @@ def vectors_heading(store: Store, results: Results) -> list[Element]:
     ]
 
 
-def values_heading(results: Results) -> list[Element]:
+def values_heading(store: Store, results: Results) -> list[Element]:
     reduced = results.reduced.value
     grid = f"grid {' × '.join(map(str, reduced.grid.shape))}" if reduced else ""
-    return [element("h2", "Singular values"), element("span.aside", grid)]
+    return [element("h2", "Error by rank" if store.settings.rank else "Singular values"), element("span.aside", grid)]
 
 
 def errors_heading(store: Store) -> list[Element]:
@@ -35,7 +36,7 @@ def errors_heading(store: Store) -> list[Element]:
 
 
 def reduction_notice(store: Store, results: Results) -> list[Element]:
-    job, settings = results.reduced, store.settings
+    job, settings = results.whole, store.settings
     if job.failure is None or job.is_behind:
         return []
     points, tolerance = max(settings.grid_points // 4, 1), min(max(settings.tucker_tolerance * 10, 1e-3), 0.1)
@@ -51,10 +52,17 @@ def reduction_notice(store: Store, results: Results) -> list[Element]:
             lambda: store.set(grid_points=points, tucker_tolerance=tolerance),
             look="primary",
         )
+    separate = None
+    if isinstance(job.failure, BudgetError) and settings.route != "separated" and len(layout_of(store.scene).runs) > 20:
+        separate = button(
+            "Separate the ranges",
+            "Reduce only the long range, and keep the rest local.",
+            lambda: store.set(route="separated", rank=0),
+        )
     heading = "The reduction is over its budget" if isinstance(job.failure, BudgetError) else "The reduction failed"
     cause = str(job.failure).removeprefix("grid: ")
     text = f"{cause[0].upper()}{cause[1:]}. The slice does not depend on it."
-    return [element("div.notice", element("h2", heading), element("p", text), offer, role="status")]
+    return [element("div.notice", element("h2", heading), element("p", text), offer, separate, role="status")]
 
 
 def status(store: Store, results: Results) -> list[Element]:
@@ -71,7 +79,7 @@ def status(store: Store, results: Results) -> list[Element]:
                 "The canonical rank, and the Tucker ranks after reduction.",
             ),
             (
-                f"{size(reduced.tucker.nbytes)} for {count(cells, 'cell')}",
+                f"{size(reduced.approximation.nbytes)} for {count(cells, 'cell')}",
                 f"A full array would take {size(8 * cells)}.",
             ),
         ]

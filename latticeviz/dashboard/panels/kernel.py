@@ -1,11 +1,10 @@
-"""Choosing the kernel and the accuracy."""
+"""Choosing the kernel."""
 
-import math
 from functools import partial
 
-from latticeviz.dashboard.markup import Child, Element, element, number, row, section, select, slider
-from latticeviz.dashboard.store import GRID_POINTS, Store
-from latticeviz.dashboard.wording import power, with_unit
+from latticeviz.dashboard.markup import Child, Element, element, number, row, section, select
+from latticeviz.dashboard.store import Store
+from latticeviz.dashboard.wording import with_unit
 
 NAMES = {
     "newton": "Newton (Coulomb)",
@@ -93,33 +92,3 @@ def kernel_section(store: Store) -> Element:
         "Interaction", "How one site's potential falls with distance.", NAMES, kernel.name, partial(_choose, store)
     )
     return section("Kernel", chooser, formula(kernel.name), row(*fields))
-
-
-def accuracy_section(store: Store) -> Element:
-    settings, tolerance = store.settings, store.scene.tolerance
-    return section(
-        "Accuracy",
-        slider(
-            "Tolerance",
-            "The most that the potential may differ from the direct sum.",
-            (1, 12, 1),
-            round(-math.log10(tolerance)),
-            lambda digits: store.commit(store.scene.replace(tolerance=float(f"1e-{int(digits)}"))),
-            power(tolerance),
-        ),
-        slider(
-            "Tucker tolerance",
-            "The relative Frobenius error that the rank reduction may add.",
-            (1, 12, 1),
-            round(-math.log10(settings.tucker_tolerance)),
-            lambda digits: store.set(tucker_tolerance=float(f"1e-{int(digits)}")),
-            power(settings.tucker_tolerance),
-        ),
-        select(
-            "Tucker grid",
-            "How finely the tensors sample each cell of the lattice.",
-            {n: f"{n} point{'s' * (n > 1)} per cell" for n in GRID_POINTS},
-            settings.grid_points,
-            lambda n: store.set(grid_points=n),
-        ),
-    )

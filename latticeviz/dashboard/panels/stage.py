@@ -1,5 +1,6 @@
 """The controls above and below the slice."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -8,7 +9,12 @@ from latticeviz.analysis.sites import extent
 from latticeviz.dashboard.markup import Element, button, choice, element, number, row, slider, text_field, toggle
 from latticeviz.dashboard.store import PLANES, Store
 from latticeviz.dashboard.wording import with_unit
+from latticeviz.errors import InputError, shown
 
+TABS = {
+    "slice": ("Slice", "Draw on a slice of the potential."),
+    "method": ("Method", "The paper's steps, on this scene."),
+}
 TOOLS = {
     "pan": ("Pan", "Drag to move the view. With any tool, the wheel zooms and the right button pans."),
     "vacancy": ("□ Vacancy", "Click a site to remove it, or drag a box around several."),
@@ -20,9 +26,16 @@ DEPTHS = {False: ("This layer", "Draw in the layer shown."), True: ("All layers"
 SHOWN = {
     "total": ("Total", "The potential of all sites."),
     "defects": ("Defects only", "The potential minus the perfect crystal's."),
+    "blocks": ("Blocks", "Outline the blocks that the scene is summed in."),
     "tucker": ("Tucker", "The reduced tensor, cell by cell."),
     "error": ("Error map", "The Tucker tensor minus the canonical one, cell by cell."),
 }
+
+
+def tabs(store: Store) -> list[Element]:
+    settings = store.settings
+    hint = store.hint or (TOOLS[settings.tool][1] if settings.tab == "slice" else TABS[settings.tab][1])
+    return [choice("Tab", TABS, settings.tab, lambda v: store.set(tab=v)), element("span.hint", hint, role="status")]
 
 
 def toolbar(store: Store) -> list[Element]:
@@ -32,26 +45,37 @@ def toolbar(store: Store) -> list[Element]:
         number("Charge", "The charge of the ion to place.", settings.charge, lambda v: store.set(charge=v)),
     ]
     return [
+        row(choice("Tool", TOOLS, settings.tool, lambda v: store.set(tool=v))),
         row(
-            choice("Tool", TOOLS, settings.tool, lambda v: store.set(tool=v)),
             choice("Depth", DEPTHS, settings.through, lambda v: store.set(through=v)),
-        ),
-        element(
-            "div.row.context",
-            element("span.hint", store.hint or TOOLS[settings.tool][1], role="status"),
             *ion * (settings.tool in ("impurity", "interstitial")),
         ),
     ]
+
+
+def _set_miller(store: Store, text: str) -> None:
+    words = re.findall(r"-?\d+" if re.search(r"\d[\s,]+[-−\d]", text) else r"-?\d", text.replace("−", "-"))
+    if len(words) != 3 or max(map(len, words)) > 9:
+        raise InputError(f"hkl: found {shown(text)}; type three whole numbers, such as 1 1 0")
+    store.turn("hkl", tuple(map(int, words)))
 
 
 def viewbar(store: Store) -> list[Element]:
     settings, spacing = store.settings, store.scales.spacing
     low, high = extent(store.scene, store.axes)[2] + 2 * spacing * np.array([-1, 1])
     planes = {name: (name, f"Slice parallel to the {name} plane.") for name in PLANES}
-    normal = with_unit("xyz"[PLANES[settings.plane][2]], store.units.length)
+    planes["hkl"] = "hkl", "Slice parallel to a lattice plane; u and v lie in it, and w is its normal."
+    miller = text_field(
+        "",
+        "The plane's Miller indices.",
+        " ".join(map(str, settings.hkl)),
+        partial(_set_miller, store),
+        "Miller indices",
+    )
     return [
         row(
             choice("Plane", planes, settings.plane, store.turn),
+            miller if settings.plane == "hkl" else None,
             button("‹", "Go down one layer of sites.", partial(store.step_layer, -1), "Layer down", "symbol"),
             slider(
                 "Slice position",
@@ -61,7 +85,13 @@ def viewbar(store: Store) -> list[Element]:
                 store.slide_to,
             ),
             button("›", "Go up one layer of sites.", partial(store.step_layer, 1), "Layer up", "symbol"),
-            number(normal, "The height of the slice.", float(f"{store.height:.11g}"), store.set_height, key="Height"),
+            number(
+                with_unit(store.directions[2], store.units.length),
+                "The height of the slice.",
+                float(f"{store.height:.11g}"),
+                store.set_height,
+                key="Height",
+            ),
             button("Fit", "Show the whole crystal.", store.fit),
         ),
         row(

@@ -8,8 +8,16 @@ import numpy as np
 
 from latticeviz.arrays import Array
 from latticeviz.dashboard.picture import Picture
+from latticeviz.dashboard.plots.sheet_plots import SheetPlots
 from latticeviz.dashboard.plots.slice_plot import Labels, SlicePlot
-from latticeviz.dashboard.plots.tensor_plots import SHOWN_VECTORS, Bar, ErrorsPlot, SingularValuesPlot, VectorsPlot
+from latticeviz.dashboard.plots.tensor_plots import (
+    SHOWN_VECTORS,
+    Bar,
+    ErrorsPlot,
+    RankPlot,
+    SingularValuesPlot,
+    VectorsPlot,
+)
 from latticeviz.dashboard.plots.theme import Theme
 from latticeviz.dashboard.results import Results
 from latticeviz.dashboard.store import Store
@@ -17,6 +25,7 @@ from latticeviz.dashboard.wording import with_unit
 
 QUANTITIES = {
     "total": "potential",
+    "blocks": "potential",
     "defects": "potential of the defects",
     "tucker": "Tucker tensor",
     "error": "Tucker − canonical",
@@ -32,6 +41,7 @@ class Board:
             SingularValuesPlot(),
             ErrorsPlot(),
         )
+        self.ranks, self.sheet = RankPlot(), SheetPlots()
         self.plots: dict[str, Any] = dict(vars(self))
         self._drawn: dict[str, object] = {}
         self._limits: dict[str, tuple[float, float]] = {}
@@ -58,7 +68,11 @@ class Board:
                 updates.append(partial(self.vectors.show, x[part], vectors, "xyz"[axis], store.units.length))
             if self._is_new("values", reduced):
                 updates.append(partial(self.values.show, reduced))
-        waiting = results.reduced.is_behind or results.cell_errors.is_behind
+            if settings.rank and self._is_new("ranks", reduced):
+                updates.append(partial(self.ranks.show, reduced))
+        if (sheet := results.sheet.value) and self._is_new("sheet", sheet):
+            updates.append(partial(self.sheet.show, sheet.layout))
+        waiting = any(job.is_behind for job in (results.whole, results.reduced, results.cell_errors))
         if not waiting and self._is_new("errors", bars := _error_bars(store, results)):
             updates.append(partial(self.errors.show, bars))
         if self._is_new("theme", theme := Theme(settings.dark)):
@@ -70,7 +84,7 @@ class Board:
         if not settings.locked or picture.show not in self._limits:
             self._limits[picture.show] = picture.limits
         quantity = QUANTITIES[picture.show] + (", local average" if picture.averaged else "")
-        labels = Labels((settings.plane[0], settings.plane[1]), units.length, with_unit(quantity, units.potential))
+        labels = Labels(store.directions, units.length, with_unit(quantity, units.potential))
         return partial(self.slice.show, picture, self._limits[picture.show], labels, store.camera.window(store.axes))
 
 
@@ -87,8 +101,15 @@ def _error_bars(store: Store, results: Results) -> list[Bar]:
     against = f"Worst of {measured.points} points vs {measured.reference}" if measured else "The sum is being checked"
     return [
         Bar(against, measured and measured.error, store.scene.tolerance),
-        Bar("Tucker vs canonical, Frobenius norm", reduced and reduced.tucker.error, reduced and reduced.tolerance),
-        Bar("Its a-priori bound", reduced and reduced.tucker.bound),
+        Bar(
+            "Tucker vs canonical, Frobenius norm",
+            reduced and reduced.approximation.error,
+            reduced and reduced.tolerance,
+        ),
+        Bar(
+            "The long range’s a-priori bound" if reduced and reduced.separated else "Its a-priori bound",
+            reduced and reduced.tucker.bound,
+        ),
         Bar("Tucker, worst cell of this slice", worst),
         Bar("Tucker, median cell of this slice", median),
     ]

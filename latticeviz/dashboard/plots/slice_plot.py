@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 
-import colorcet
 import numpy as np
 from bokeh.models import (
     BasicTicker,
     ColorBar,
     ColumnDataSource,
-    CustomJSTickFormatter,
     LinearColorMapper,
     Range1d,
 )
@@ -16,42 +14,20 @@ from bokeh.models import (
 from latticeviz.analysis.sites import Kind
 from latticeviz.arrays import Array
 from latticeviz.dashboard.picture import Picture
-from latticeviz.dashboard.plots.theme import MUTED, Theme, blank_figure, restyle
-from latticeviz.dashboard.wording import with_unit
+from latticeviz.dashboard.plots.theme import MUTED, Theme, blank_figure, label_axis, restyle, short_numbers
+from latticeviz.figures.chart import SERIES, palette_for
 
-DIVERGING, SEQUENTIAL = list(colorcet.CET_D1A[12:-12]), list(colorcet.CET_L20)
 # By Kind: regular, vacancy, impurity, displaced, interstitial.
 MARKERS = np.array(["circle", "square", "diamond", "hex", "triangle"])
 FILLS = np.array(["#ffffff", "#ffffff", "#ffd43b", "#e5b8ff", "#63e6be"])
 GROWTH = np.array([1.0, 1.5, 2.6, 1.7, 2.1])
-SHORT_NUMBER = """
-const value = tick - offset, size = Math.abs(value), step = Math.abs(ticks[1] - ticks[0]) || size
-if (size < 1e-6 * step) return "0"
-const digits = Math.min(12, Math.max(2, Math.ceil(Math.log10(size / step)) + 2))
-const short = Number(value.toPrecision(digits))
-return (size >= 1e5 || size < 1e-3 ? short.toExponential().replace("+", "") : String(short)).replace("-", "−")
-"""
 
 
 @dataclass(frozen=True)
 class Labels:
-    directions: tuple[str, str]
+    directions: tuple[str, ...]
     length_unit: str
     quantity: str
-
-
-def short_numbers() -> CustomJSTickFormatter:
-    return CustomJSTickFormatter(code=SHORT_NUMBER, args={"offset": 0})
-
-
-def label_axis(axis: object, name: str, unit: str, ends: Array) -> None:
-    """Far from the origin, ticks count from a round number that the label names."""
-    span = float(ends[1] - ends[0])
-    grain = 10 ** np.ceil(np.log10(span))
-    offset = float(np.rint(ends.mean() / grain) * grain) if abs(ends.mean()) > 100 * span else 0.0
-    shifted = f"{name} {'−' if offset > 0 else '+'} {abs(offset):,.12g}" if offset else name
-    axis.axis_label = with_unit(shifted, unit)  # type: ignore[attr-defined]
-    axis.formatter.args = {"offset": offset}  # type: ignore[attr-defined]
 
 
 class SlicePlot:
@@ -61,13 +37,19 @@ class SlicePlot:
         self.figure = plot = blank_figure(
             "slice", min_border_left=62, min_border_bottom=46, min_border_right=100, **ranges
         )
-        self._mapper = LinearColorMapper(DIVERGING, low=-1, high=1, syncable=False)
+        self._mapper = LinearColorMapper(palette_for((-1, 1)), low=-1, high=1, syncable=False)
         self._image = ColumnDataSource({key: [] for key in ("image", "x", "y", "dw", "dh")}, syncable=False)
         columns = ("x", "y", "marker", "size", "fill", "alpha", "kind", "species", "charge")
         self._sites = ColumnDataSource({key: [] for key in columns}, syncable=False)
         self._outline = ColumnDataSource({"x": [], "y": []}, syncable=False)
         plot.image("image", "x", "y", "dw", "dh", source=self._image, color_mapper=self._mapper, name="potential")
         plot.line("x", "y", source=self._outline, line_color=MUTED, line_width=1.5, name="outline")
+        self._blocks = ColumnDataSource(
+            {key: [] for key in ("left", "right", "bottom", "top", "colour")}, syncable=False
+        )
+        sides = "left", "right", "top", "bottom"
+        plot.quad(*sides, fill_color=None, line_color="white", line_width=4.5, source=self._blocks)
+        plot.quad(*sides, color="colour", fill_alpha=0.1, line_width=2.5, source=self._blocks, name="blocks")
         looks = {"marker": "marker", "size": "size", "fill_color": "fill", "fill_alpha": "alpha", "line_alpha": "alpha"}
         plot.scatter("x", "y", source=self._sites, line_color="#14181f", line_width=1.1, name="sites", **looks)
         self._bar = ColorBar(
@@ -89,13 +71,17 @@ class SlicePlot:
             "dw": [right - left],
             "dh": [top - bottom],
         }
-        palette = DIVERGING if limits[0] == -limits[1] else SEQUENTIAL
+        palette = palette_for(limits)
         self._mapper.update(low=limits[0], high=limits[1])
         if self._mapper.palette != palette:
             self._mapper.palette = palette
         self._sites.data = _markers(picture)
         if len(picture.outline) or len(self._outline.data["x"]):
             self._outline.data = {"x": picture.outline[:, 0].copy(), "y": picture.outline[:, 1].copy()}
+        if picture.blocks is not None or len(self._blocks.data["left"]):
+            sides = np.empty((4, 0)) if picture.blocks is None else picture.blocks.reshape(-1, 4).T.copy()
+            colours = [SERIES[n % len(SERIES)] for n in range(sides.shape[1])]
+            self._blocks.data = dict(zip(("left", "right", "bottom", "top", "colour"), (*sides, colours), strict=True))
         self._bar.title = labels.quantity
         for axis, name, ends in zip(
             (self.figure.xaxis[0], self.figure.yaxis[0]), labels.directions, view, strict=False

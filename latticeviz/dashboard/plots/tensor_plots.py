@@ -3,38 +3,27 @@
 from dataclasses import dataclass
 
 import numpy as np
-from bokeh.models import ColumnDataSource, CustomJSTickFormatter, FixedTicker, Legend, LegendItem, LogTicker, Range1d
+from bokeh.models import ColumnDataSource, FixedTicker, Legend, LegendItem, Range1d
 
 from latticeviz.arrays import Array
-from latticeviz.dashboard.plots.slice_plot import label_axis, short_numbers
-from latticeviz.dashboard.plots.theme import BAD, FONT, GOOD, MUTED, SERIES, Theme, blank_figure, restyle
+from latticeviz.dashboard.plots.theme import (
+    BAD,
+    FONT,
+    GOOD,
+    MUTED,
+    Theme,
+    blank_figure,
+    label_axis,
+    powers_of_ten,
+    restyle,
+    short_numbers,
+)
 from latticeviz.dashboard.reduction import Reduced
 from latticeviz.dashboard.wording import power
+from latticeviz.figures.chart import SERIES, thinned
+from latticeviz.tensor.rhosvd import error_curve
 
 SHOWN_VECTORS = 4
-MAX_POINTS = 1200
-POWER_OF_TEN = """
-const raised = [...String(Math.round(Math.log10(tick)))].map((c) => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(c)]).join("")
-return raised == "⁰" ? "1" : "10" + raised
-"""
-
-
-def powers_of_ten(axis: object, ticks: int = 5) -> None:
-    axis.update(  # type: ignore[attr-defined]
-        formatter=CustomJSTickFormatter(code=POWER_OF_TEN),
-        ticker=LogTicker(desired_num_ticks=ticks, num_minor_ticks=0, mantissas=[1]),
-    )
-
-
-def thinned(x: Array, y: Array) -> tuple[Array, Array]:
-    """Keeps each stretch's least and greatest value, so that no peak is lost."""
-    if len(x) <= MAX_POINTS:
-        return x, y.astype(np.float32)
-    starts = np.linspace(0, len(x), MAX_POINTS // 2, endpoint=False).astype(int)
-    ends = np.column_stack([np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)])
-    falling = y[starts] > y[np.r_[starts[1:], len(y)] - 1]
-    ends[falling] = ends[falling, ::-1]
-    return np.repeat(x[starts], 2), ends.ravel().astype(np.float32)
 
 
 class VectorsPlot:
@@ -98,6 +87,30 @@ class SingularValuesPlot:
         self._cut.data = {"y": [float(cut)]}
         for number, (item, rank) in enumerate(zip(self._items, tucker.ranks, strict=True)):
             item.update(label={"value": f"{'xyz'[number]}: rank {rank}"}, index=number)
+
+
+class RankPlot:
+    """The true error and its bound at every rank, with the chosen rank marked."""
+
+    def __init__(self) -> None:
+        options = {"y_axis_type": "log", "x_axis_label": "rank", "y_axis_label": "Frobenius error"}
+        self.figure = plot = blank_figure("ranks", min_border_left=62, min_border_right=14, **options)
+        self._curves = ColumnDataSource({"rank": [], "error": [], "bound": []}, syncable=False)
+        self._chosen = ColumnDataSource({"rank": [], "error": []}, syncable=False)
+        lines = {"source": self._curves, "line_width": 2}
+        plot.line("rank", "bound", color=MUTED, line_dash="dashed", legend_label="bound", name="rank-curves", **lines)
+        plot.line("rank", "error", color=SERIES[0], legend_label="true error", **lines)
+        plot.scatter("rank", "error", source=self._chosen, size=11, color=SERIES[1])
+        plot.legend.update(location="bottom_left", padding=3, spacing=0, margin=3)
+        powers_of_ten(plot.yaxis[0])
+
+    def restyle(self, theme: Theme) -> None:
+        restyle(self.figure, theme)
+
+    def show(self, reduced: Reduced) -> None:
+        ranks, errors, bounds = error_curve((reduced.uncut or reduced).tucker)
+        self._curves.data = {"rank": ranks.astype(float), "error": errors.clip(1e-17), "bound": bounds.clip(1e-17)}
+        self._chosen.data = {"rank": [max(reduced.tucker.ranks)], "error": [max(reduced.tucker.error, 1e-17)]}
 
 
 @dataclass(frozen=True)

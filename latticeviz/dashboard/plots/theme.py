@@ -1,14 +1,16 @@
-"""Colours and type, for light and dark."""
+"""Colours, type and tick labels."""
 
 from dataclasses import dataclass
 from typing import Any
 
-from bokeh.models import ColorBar, Legend
+import numpy as np
+from bokeh.models import ColorBar, CustomJSTickFormatter, Legend, LogTicker
 from bokeh.plotting import figure
 
+from latticeviz.arrays import Array
+from latticeviz.dashboard.wording import with_unit
+
 FONT = "system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
-# Okabe and Ito's colours, which people with any colour vision can tell apart.
-SERIES = ["#2f8fd6", "#e8730c", "#12a37f", "#cc79a7", "#d9a800", "#56b4e9", "#8c8c99"]
 GOOD, BAD, MUTED = "#12a37f", "#e8590c", "#8c94a3"
 
 
@@ -32,7 +34,7 @@ class Theme:
 
 def blank_figure(name: str, **options: Any) -> figure:
     options = {"sizing_mode": "stretch_both", "tools": [], "toolbar_location": None, "min_border": 8} | options
-    return figure(name=name, context_menu=None, **options)
+    return figure(name=name, context_menu=None, stylesheets=[":host, * { outline: none !important }"], **options)
 
 
 def restyle(plot: figure, theme: Theme) -> None:
@@ -44,6 +46,8 @@ def restyle(plot: figure, theme: Theme) -> None:
             text = {"color": theme.text, "font": FONT, "font_size": size, "font_style": "normal"}
             model.update(**{f"{part}_text_{key}": value for key, value in text.items()})
 
+    if plot.title and plot.title.text:
+        plot.title.update(text_color=theme.text, text_font=FONT, text_font_size=size)
     for axis in plot.axis:
         write(axis, "axis_label", "major_label")
         axis.update(axis_line_color=None, major_tick_line_color=MUTED, minor_tick_line_color=None, major_tick_in=0)
@@ -56,3 +60,37 @@ def restyle(plot: figure, theme: Theme) -> None:
         elif isinstance(part, ColorBar):
             write(part, "title", "major_label")
             part.update(background_fill_color=None, major_tick_line_color=None)
+
+
+SHORT_NUMBER = """
+const value = tick - offset, size = Math.abs(value), step = Math.abs(ticks[1] - ticks[0]) || size
+if (size < 1e-6 * step) return "0"
+const digits = Math.min(12, Math.max(2, Math.ceil(Math.log10(size / step)) + 2))
+const short = Number(value.toPrecision(digits))
+return (size >= 1e5 || size < 1e-3 ? short.toExponential().replace("+", "") : String(short)).replace("-", "−")
+"""
+POWER_OF_TEN = """
+const raised = [...String(Math.round(Math.log10(tick)))].map((c) => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(c)]).join("")
+return raised == "⁰" ? "1" : "10" + raised
+"""
+
+
+def powers_of_ten(axis: Any, ticks: int = 5) -> None:
+    axis.update(
+        formatter=CustomJSTickFormatter(code=POWER_OF_TEN),
+        ticker=LogTicker(desired_num_ticks=ticks, num_minor_ticks=0, mantissas=[1]),
+    )
+
+
+def short_numbers() -> CustomJSTickFormatter:
+    return CustomJSTickFormatter(code=SHORT_NUMBER, args={"offset": 0})
+
+
+def label_axis(axis: Any, name: str, unit: str, ends: Array) -> None:
+    """Far from the origin, ticks count from a round number that the label names."""
+    span = float(ends[1] - ends[0])
+    grain = 10 ** np.ceil(np.log10(span))
+    offset = float(np.rint(ends.mean() / grain) * grain) if abs(ends.mean()) > 100 * span else 0.0
+    shifted = f"{name} {'−' if offset > 0 else '+'} {abs(offset):,.12g}" if offset else name
+    axis.axis_label = with_unit(shifted, unit)
+    axis.formatter.args = {"offset": offset}

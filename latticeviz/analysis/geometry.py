@@ -1,0 +1,50 @@
+"""Which of the paper's classes a scene is in, and where its blocks lie."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from latticeviz.analysis.sites import changes
+from latticeviz.arrays import Array
+from latticeviz.lattice.scene import layout_of
+from latticeviz.lattice.supercell import rectangular_multiple
+from latticeviz.summation.solver import Solver
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """`classes` holds the paper's letters; it is empty for a plain rectangular lattice and for a cluster."""
+
+    classes: str
+    description: str
+
+
+def classify(solver: Solver) -> Geometry:
+    crystal = solver.scene.crystal
+    if crystal is None:
+        return Geometry("", "A free cluster, grouped by distinct coordinates")
+    many = [count > 1 or crystal.surface == "bulk" for count in crystal.shape]
+    loose, matrix = sum(many[vector] for vector in solver.frame.loose), rectangular_multiple(crystal.cell)
+    parts = len(crystal.basis) * (1 if matrix is None or not loose else round(abs(np.linalg.det(matrix))))
+    growth = ("", "O(L)", "O(L²)", "O(L³)")[loose]
+    if not loose and parts == 1:
+        classes, text = "", "One rectangular lattice"
+    elif not loose or (matrix is not None and loose == 1 and parts <= 4 * len(crystal.basis)):
+        classes, text = "A", f"Class A: {parts} rectangular sub-lattices"
+        text += f", whose slanted outline takes {growth} blocks" if loose else ""
+    elif loose == 1:
+        classes, text = "B", f"Class B: sheared in one direction, {growth} blocks"
+    else:
+        classes, text = "C", f"Class C: only its rows are regular, {growth} blocks"
+    if (changes(layout_of(solver.scene)).boxes.stride > 1).any():
+        classes, text = classes + "D", text + "; class D: defects on a coarser lattice"
+    return Geometry(classes, text)
+
+
+def block_bounds(solver: Solver) -> Array:
+    """(blocks, 3, 2): each block's box in the solver's frame."""
+    boxes = [
+        np.stack([axis.extents[:2, index].T for axis, index in zip(each.axes, each.index, strict=True)], axis=1)
+        for each in solver.assemblies
+    ]
+    return np.concatenate(boxes) if boxes else np.empty((0, 3, 2))

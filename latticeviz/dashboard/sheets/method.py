@@ -1,0 +1,146 @@
+"""The Method tab: from the Gaussian sum to the Tucker core."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from latticeviz.arrays import Array
+from latticeviz.dashboard.markup import Element, note, table
+from latticeviz.dashboard.reduction import Reduced
+from latticeviz.dashboard.sheets.sheet import Sheet
+from latticeviz.dashboard.store import Store
+from latticeviz.dashboard.wording import count, power, size, with_unit
+from latticeviz.errors import InputError
+from latticeviz.figures.chart import Chart, Raster, Series, thinned
+from latticeviz.kernels.radial import magnitude
+from latticeviz.lattice.scene import scene_units
+from latticeviz.summation.potential import Potential, solver_of
+from latticeviz.summation.projection import grid_gaussians
+from latticeviz.summation.routes import assembled_tucker
+from latticeviz.summation.views import solver_in
+from latticeviz.tensor.budget import Budget
+from latticeviz.tensor.canonical import shared_vectors
+from latticeviz.tensor.qtt import qtt
+
+
+def controls(store: Store) -> list[Element]:
+    return []
+
+
+def inputs(store: Store, reduced: Reduced | None) -> tuple[Any, ...] | None:
+    return (reduced, store.settings.axis) if reduced else None
+
+
+def gaussian_charts(potential: Potential) -> list[Chart]:
+    solver, units = solver_of(potential), scene_units(potential.scene)
+    scales, bounds = solver.scales, solver.accuracy.bounds + solver.scales.spacing * np.array([-3, 3])
+    gaussians = solver.gaussians_for(bounds)
+    r = np.geomspace(min(scales.core, scales.hole), math.hypot(*np.ptp(bounds, axis=1)) * 0.7, 500)
+    r = r[magnitude(scales.terms, r) > 1e-9 * scales.scale / scales.largest_charge]
+    exact, size_of = scales.kernel(r), magnitude(scales.terms, r)
+    terms = np.abs(gaussians.weights) * np.exp(-np.minimum(np.outer(r, gaussians.t) ** 2, 600))
+    # One line with gaps draws far faster than a line for each Gaussian.
+    gaps = np.full((1, len(gaussians)), np.nan)
+    each = Series(
+        np.tile(np.r_[r[::4], np.nan], len(gaussians)), np.vstack([terms[::4], gaps]).T.ravel(), style="faint"
+    )
+    distance = with_unit("r", units.length)
+    lines = [each, Series(r, np.abs(exact), "kernel"), Series(r, np.abs(gaussians(r)), "their sum", "dashed")]
+    error = (np.abs(gaussians(r) - exact) / size_of).clip(1e-17)
+    errors = [Series(r, error), Series(r[[0, -1]], np.full(2, scales.tolerance), "tolerance", "dashed")]
+    logs: dict[str, Any] = {"log_x": True, "log_y": True}
+    return [
+        Chart(
+            f"The kernel as {len(gaussians)} Gaussians",
+            distance,
+            with_unit("|p(r)|", units.potential),
+            lines,
+            y_range=(size_of.min() / 30, size_of.max() * 3),
+            **logs,
+        ),
+        Chart(
+            "Error of that sum",
+            distance,
+            "relative error",
+            errors,
+            y_range=(max(error.max() * 1e-4, 1e-17), max(error.max(), scales.tolerance) * 100),
+            **logs,
+        ),
+    ]
+
+
+def vectors_chart(title: str, reduced: Reduced, axis: int, vectors: Array) -> Chart:
+    x = reduced.grid.centres(axis)
+    shift = round(float(x.mean())) if abs(x.mean()) > 100 * np.ptp(x) else 0
+    series = [Series(*thinned(x - shift, vector / (np.abs(vector).max() or 1))) for vector in vectors.T]
+    name = "xyz"[axis] + (f" − {shift:,}" if shift else "")
+    return Chart(title, with_unit(name, scene_units(reduced.potential.scene).length), "scaled to 1", series)
+
+
+def _core(reduced: Reduced) -> Chart:
+    sizes = np.linalg.norm(reduced.tucker.core, axis=2).T
+    digits = np.log10((sizes / (sizes.max() or 1)).clip(1e-16))
+    area = np.array([[0, sizes.shape[1]], [0, sizes.shape[0]]]) + 0.5
+    return Chart(
+        "The core, as norms along z",
+        "x vector",
+        "y vector",
+        raster=Raster(digits, area, (min(digits.min(), -1), 0), "log₁₀"),
+    )
+
+
+def _formats(reduced: Reduced, budget: Budget) -> Element:
+    canonical, tucker, grid = reduced.canonical, reduced.tucker, reduced.grid
+    rows = [
+        ["Full array", " × ".join(map(str, grid.shape)), size(8 * math.prod(grid.shape))],
+        ["Canonical", count(canonical.rank), size(canonical.nbytes)],
+        [
+            "Range-separated" if reduced.separated else "Tucker",
+            ", ".join(map(str, tucker.ranks)),
+            size(reduced.approximation.nbytes),
+        ],
+    ]
+    if not reduced.separated:
+        for name, tensor in ("Canonical", canonical), ("Tucker", tucker):
+            try:
+                folded = qtt(tensor, reduced.tolerance, Budget(budget.memory, 2, budget.cancel))
+                rows.append(
+                    [
+                        f"{name} with QTT vectors",
+                        f"mean {folded.mean_rank:.1f}, most {folded.max_rank}",
+                        size(folded.nbytes),
+                    ]
+                )
+            except InputError:
+                rows.append([f"{name} with QTT vectors", "over the budget", ""])
+    return table(["Format", "Size or ranks", "Storage"], rows)
+
+
+def build(reduced: Reduced, axis: int, budget: Budget) -> Sheet:
+    vectors, tucker = shared_vectors(reduced.canonical)[0][axis], reduced.tucker
+    # The crystal's own come first, from the widest Gaussian to the narrowest.
+    solver = solver_in(reduced.potential, np.eye(3))
+    terms = len(grid_gaussians(solver.assemblies, solver.accuracy, reduced.grid))
+    own = min(vectors.shape[1], terms * len(solver.assemblies[0].axes[axis]) if solver.assemblies else 1)
+    picks = np.unique(np.linspace(0, own - 1, 7)[1:-1].round().astype(int))
+    charts = [
+        *gaussian_charts(reduced.potential),
+        vectors_chart("Canonical vectors, wide to narrow", reduced, axis, vectors[:, picks]),
+    ]
+    text = [_formats(reduced, budget), note(f"Stability constant C = Σξ² / ‖A‖² = {power(tucker.stability)}.")]
+    try:
+        block = assembled_tucker(solver, reduced.grid, reduced.tolerance, budget)[0]
+        charts.append(vectors_chart("Assembled Tucker vectors, first block", reduced, axis, block.factors[axis][:, :4]))
+    except (InputError, IndexError) as error:
+        text.append(note(f"No assembled Tucker vectors: {error}"))
+    charts.append(_core(reduced))
+    if len(errors := np.asarray(tucker.sweep_errors)) > 1:
+        charts.append(
+            Chart(
+                "ALS refinement", "sweep", "Frobenius error", [Series(np.arange(len(errors)), errors, style="joined")]
+            )
+        )
+    else:
+        charts.append(vectors_chart("Orthogonal Tucker vectors", reduced, axis, tucker.factors[axis][:, :4]))
+    return Sheet(charts, text)

@@ -1,0 +1,1 @@
+"""Charts, and their rendering for the screen and for paper."""
