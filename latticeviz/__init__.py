@@ -4,22 +4,35 @@ The names here are the public API. Modules below are internal and may change.
 """
 
 from latticeviz.analysis.direct import DirectSum
+from latticeviz.analysis.galerkin import GaussianOrbital, galerkin
 from latticeviz.errors import AccuracyWarning, InputError
 from latticeviz.grid import Grid
 from latticeviz.io.files import load, save
 from latticeviz.io.presets import preset
 from latticeviz.lattice.scene import Scene
 from latticeviz.summation.potential import Potential, solve
+from latticeviz.tensor.canonical import Canonical
+from latticeviz.tensor.conversion import to_canonical
+from latticeviz.tensor.qtt import qtt
+from latticeviz.tensor.rhosvd import reduce
+from latticeviz.tensor.tucker import Tucker
 
 __all__ = [
     "AccuracyWarning",
+    "Canonical",
     "DirectSum",
+    "GaussianOrbital",
     "Grid",
     "InputError",
     "Potential",
     "Scene",
+    "Tucker",
+    "galerkin",
     "load",
     "preset",
+    "qtt",
+    "reduce",
     "save",
     "solve",
+    "to_canonical",
 ]

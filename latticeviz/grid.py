@@ -11,13 +11,13 @@ from latticeviz.errors import InputError, shown
 MAX_GRID_POINTS = 1_000_000
 
 
-def _three_numbers(name: str, value: ArrayLike) -> Array:
+def _three_numbers(name: str, value: ArrayLike, owner: str = "grid") -> Array:
     try:
         numbers = np.asarray(value, float)
     except (TypeError, ValueError, OverflowError):
         numbers = np.empty(0)
     if numbers.shape != (3,) or not (np.abs(numbers) <= 1e30).all():
-        raise InputError(f"grid {name}: found {shown(value)}; give three finite numbers")
+        raise InputError(f"{owner} {name}: found {shown(value)}; give three finite numbers")
     return numbers
 
 
@@ -47,3 +47,16 @@ class Grid:
 
     def centres(self, axis: int) -> Array:
         return self.lower[axis] + (np.arange(self.shape[axis]) + 0.5) * self.spacing[axis]
+
+
+def cell_shares(grid: Grid, lower: ArrayLike | None, upper: ArrayLike | None) -> list[Array]:
+    """Along each axis, the part of each cell that lies in a box. A missing corner is the grid's own."""
+    ends = []
+    for name, corner, own in ("lower", lower, grid.lower), ("upper", upper, grid.upper):
+        cells = (_three_numbers(name, own if corner is None else corner, "box") - grid.lower) / grid.spacing
+        if (cells < -1e-6).any() or (cells > np.add(grid.shape, 1e-6)).any():
+            raise InputError(f"box {name}: found {shown(corner)}; keep it in the grid, {grid.lower} to {grid.upper}")
+        ends.append(cells)
+    if (ends[1] < ends[0] - 1e-6).any():
+        raise InputError(f"box upper: found {shown(upper)}; make it at least lower = {shown(lower)} on every axis")
+    return [np.diff(np.arange(n + 1.0).clip(low, high)) for n, low, high in zip(grid.shape, *ends, strict=True)]

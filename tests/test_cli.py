@@ -29,6 +29,13 @@ def test_every_preset_keeps_its_tolerance(name, capsys):
     summary = json.loads(capsys.readouterr().out)
     assert summary["error"] <= summary["tolerance"]
     assert summary["tucker_error"] <= 0.01
+    assert summary["qtt_error"] <= 0.01
+
+
+def test_run_reports_each_formats_ranks_and_storage(capsys):
+    assert main(["run", "vacancy-impurity"]) == 0
+    rows = {line[:16].strip(): line[16:] for line in capsys.readouterr().out.splitlines()}
+    assert all(rows[label].endswith(" kB") for label in ("canonical rank", "Tucker ranks", "QTT ranks"))
 
 
 @pytest.mark.parametrize(

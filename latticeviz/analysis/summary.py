@@ -9,7 +9,30 @@ from latticeviz.errors import BudgetError
 from latticeviz.lattice.scene import Scene, scene_units
 from latticeviz.summation.potential import solve, solver_of
 from latticeviz.tensor.budget import Budget
+from latticeviz.tensor.canonical import Canonical
+from latticeviz.tensor.qtt import qtt
 from latticeviz.tensor.rhosvd import reduce_canonical
+
+FORMAT_KEYS = [
+    *("canonical_rank", "canonical_bytes"),
+    *("tucker_ranks", "tucker_error", "tucker_bytes"),
+    *("qtt_max_rank", "qtt_mean_rank", "qtt_error", "qtt_bytes"),
+]
+
+
+def _tucker_figures(canonical: Canonical, tolerance: float) -> dict[str, Any]:
+    tucker = reduce_canonical(canonical, tolerance, Budget(1e9, 20))
+    return {"tucker_ranks": list(tucker.ranks), "tucker_error": tucker.error, "tucker_bytes": tucker.nbytes}
+
+
+def _qtt_figures(canonical: Canonical, tolerance: float) -> dict[str, Any]:
+    trains = qtt(canonical, tolerance, Budget(1e9, 5))
+    return {
+        "qtt_max_rank": trains.max_rank,
+        "qtt_mean_rank": trains.mean_rank,
+        "qtt_error": trains.error,
+        "qtt_bytes": trains.nbytes,
+    }
 
 
 def summarise(scene: Scene, per_cell: int, tucker_tolerance: float) -> dict[str, Any]:
@@ -18,13 +41,16 @@ def summarise(scene: Scene, per_cell: int, tucker_tolerance: float) -> dict[str,
     potential = solve(scene)
     solver = solver_of(potential)
     grid = grid_for(scene, solver.scales.spacing, per_cell)
-    figures: dict[str, Any] = dict.fromkeys(["canonical_rank", "tucker_ranks", "tucker_error", "energy"])
+    figures: dict[str, Any] = dict.fromkeys([*FORMAT_KEYS, "energy"])
     notes = []
     try:
         canonical = potential.canonical(grid)
-        figures["canonical_rank"] = canonical.rank
-        tucker = reduce_canonical(canonical, tucker_tolerance, Budget(1e9, 20))
-        figures |= {"tucker_ranks": list(tucker.ranks), "tucker_error": tucker.error}
+        figures |= {"canonical_rank": canonical.rank, "canonical_bytes": canonical.nbytes}
+        for compress in _tucker_figures, _qtt_figures:
+            try:
+                figures |= compress(canonical, tucker_tolerance)
+            except BudgetError as error:
+                notes.append(str(error))
     except BudgetError as error:
         notes.append(str(error))
     try:

@@ -1,17 +1,25 @@
 """The canonical format."""
 
 import math
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
-from latticeviz.arrays import Array, chunks
+from latticeviz.arrays import EPS, Array, chunks
+from latticeviz.errors import AccuracyWarning, BudgetError, InputError, shown
 from latticeviz.grid import Grid
+from latticeviz.tensor.base import Tensor, column_products, mode_map, real_array, three
 from latticeviz.tensor.budget import Budget
+from latticeviz.tensor.tucker import Tucker, as_tucker
+
+# A norm is taken from scalar products while their terms cancel by no more than this factor.
+MILD_CANCELLATION = 1e3
 
 
-class Canonical:
+class Canonical(Tensor):
     """A = Σ_ν weights[ν] · factors[0][:, ν] ⊗ factors[1][:, ν] ⊗ factors[2][:, ν].
 
     Terms often share vectors, so each is stored once: factors[l] is vectors[l][:, index[l]].
@@ -25,10 +33,19 @@ class Canonical:
         *,
         grid: Grid | None = None,
     ) -> None:
-        self.grid = grid
-        self.weights = np.asarray(weights, float)
-        self._vectors = tuple(np.asarray(each, float) for each in vectors)
-        self._index = tuple([np.arange(len(self.weights))] * 3 if index is None else index)
+        super().__init__("vectors", vectors, grid)
+        self.weights = real_array("weights", weights, 1)
+        self._index = tuple(map(np.asarray, [np.arange(self.rank)] * 3 if index is None else three("index", index)))
+        for mode, (matrix, columns) in enumerate(zip(self._vectors, self._index, strict=True)):
+            count = matrix.shape[1]
+            if index is None and count != self.rank:
+                raise InputError(f"vectors[{mode}]: found {count} columns; give {self.rank}, one for each weight")
+            whole = columns.shape == (self.rank,) and columns.dtype.kind in "iu"
+            if not whole or ((columns < 0) | (columns >= count)).any():
+                raise InputError(f"index[{mode}]: found {shown(columns)}; give {self.rank} integers in range({count})")
+
+    def __repr__(self) -> str:
+        return f"Canonical(shape={self.shape}, rank={self.rank})"
 
     @classmethod
     def sum(cls, tensors: Sequence["Canonical"], shape: Sequence[int]) -> "Canonical":
@@ -48,10 +65,6 @@ class Canonical:
         """Three side matrices, (n, R) each."""
         Budget().require("the side matrices", 8.0 * self.rank * sum(self.shape))
         return tuple(vectors[:, index] for vectors, index in zip(self._vectors, self._index, strict=True))
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(len(vectors) for vectors in self._vectors)
 
     @property
     def rank(self) -> int:
@@ -92,11 +105,76 @@ class Canonical:
             dense.reshape(-1, left.shape[1], right.shape[1]), range(3), [(mode + n) % 3 for n in range(3)]
         )
 
+    def _with(self, vectors: Sequence[Array], scale: float = 1.0, grid: Grid | None = None) -> "Canonical":
+        return Canonical(scale * self.weights, vectors, self._index, grid=grid)
 
-def mode_map(operation: Array | slice | None, vectors: Array) -> Array:
-    if operation is None:
-        return vectors
-    return vectors[operation] if isinstance(operation, slice) or operation.ndim == 1 else operation @ vectors
+    def _contracted(self, rows: Sequence[Array]) -> Array:
+        values = np.zeros(len(rows[0]))
+        for part in chunks(len(values), self.rank, 1e5):
+            x, y, z = (each[part].take(index, axis=1) for each, index in zip(rows, self._index, strict=True))
+            values[part] = (x * y * z) @ self.weights
+        return values
+
+    @property
+    def _contraction_flops(self) -> float:
+        # Gathering a term's three numbers takes as long as this many operations of a matrix product.
+        return 100.0 * self.rank
+
+    def _term_norms(self) -> Array:
+        x, y, z = (np.linalg.norm(each, axis=0)[i] for each, i in zip(self._vectors, self._index, strict=True))
+        return np.abs(self.weights) * x * y * z
+
+    def _shares(self) -> list[Array]:
+        squares = self._term_norms() ** 2
+        return [np.sqrt(np.bincount(i, squares, v.shape[1])) for v, i in zip(self._vectors, self._index, strict=True)]
+
+    def _sum(self, other: Tensor) -> Tensor:
+        if not isinstance(other, Canonical):
+            return as_tucker(self, Budget())._sum(other)
+        Budget().require("the sum", self.nbytes + other.nbytes)
+        return Canonical.sum([self, other], self.shape)
+
+    def _product(self, other: Tensor) -> Tensor:
+        if isinstance(other, Tucker):
+            # One term for each entry of the core. They share the factors' columns, so no vector is added.
+            Budget().require("the product", 32.0 * (self.rank + 1) * other.core.size)
+            other = Canonical(other.core.ravel(), other.factors, list(np.indices(other.ranks).reshape(3, -1)))
+        assert isinstance(other, Canonical)
+        pairs, rank = list(zip(self._vectors, other._vectors, strict=True)), self.rank * other.rank
+        Budget().require(f"a product of rank {rank:,}", 32.0 * rank + sum(a.nbytes * b.shape[1] for a, b in pairs))
+        index = [
+            np.add.outer(i.astype(np.intp) * b.shape[1], j.astype(np.intp)).ravel()
+            for i, j, b in zip(self._index, other._index, other._vectors, strict=True)
+        ]
+        return Canonical(np.outer(self.weights, other.weights).ravel(), [column_products(*p) for p in pairs], index)
+
+    def _dot(self, other: Tensor, budget: Budget) -> float:
+        overlaps, total = self._overlaps(other, budget, self.rank * other._contraction_flops), 0.0
+        for part in chunks(self.rank, sum(each.shape[1] for each in overlaps)):
+            budget.check()
+            rows = [each[index[part]] for each, index in zip(overlaps, self._index, strict=True)]
+            total += self.weights[part] @ other._contracted(rows)
+        return float(total)
+
+    def _norm(self, budget: Budget) -> float:
+        """Scalar products are cheap but square any cancellation, so then the terms meet in orthonormal bases."""
+        # Σ of the terms' norms bounds the result. In units of it no square overflows.
+        unit = float(self._term_norms().sum())
+        if unit == 0:
+            return 0.0
+        if math.prod(min(each.shape) for each in self._vectors) < self.rank**2:
+            with suppress(BudgetError):
+                return as_tucker(self, budget)._norm(budget)
+        scaled = Canonical(self.weights / unit, self._vectors, self._index)
+        square = max(scaled._dot(scaled, budget), 0.0)
+        if square * MILD_CANCELLATION < 1:
+            try:
+                return as_tucker(self, budget)._norm(budget)
+            except BudgetError:
+                if (reached := EPS / max(square, EPS)) > 1e-8:
+                    message = f"norm: the terms cancel and are too many to orthogonalise; it is good to {reached:.0e}"
+                    warnings.warn(AccuracyWarning(message, reached), stacklevel=3)
+        return unit * math.sqrt(square)
 
 
 def shared_vectors(tensor: Canonical) -> tuple[tuple[Array, ...], tuple[Array, ...]]:

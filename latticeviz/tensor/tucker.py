@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import linalg
 
-from latticeviz.arrays import Array
+from latticeviz.arrays import EPS, Array, chunks
+from latticeviz.errors import InputError
 from latticeviz.grid import Grid
+from latticeviz.tensor.base import Tensor, column_products, mode_map, real_array
 from latticeviz.tensor.budget import Budget
-from latticeviz.tensor.canonical import mode_map
 
 
 def multiplied(core: Array, matrices: Sequence[Array]) -> Array:
@@ -18,17 +20,25 @@ def multiplied(core: Array, matrices: Sequence[Array]) -> Array:
     return core
 
 
-class Tucker:
+class Tucker(Tensor):
     """A = core ×₁ factors[0] ×₂ factors[1] ×₃ factors[2]."""
 
     def __init__(self, core: Array, factors: Sequence[Array], *, grid: Grid | None = None) -> None:
-        self.grid = grid
-        self.core = np.asarray(core, float)
-        self.factors = tuple(np.asarray(factor, float) for factor in factors)
+        super().__init__("factors", factors, grid)
+        self.core = real_array("core", core, 3)
+        columns = tuple(factor.shape[1] for factor in self.factors)
+        if self.core.shape != columns or 0 in columns:
+            raise InputError(
+                f"core: found shape {self.core.shape}; make it match the factors' columns, {columns}, each 1 or more"
+            )
+
+    def __repr__(self) -> str:
+        return f"Tucker(shape={self.shape}, ranks={self.ranks})"
 
     @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(len(factor) for factor in self.factors)
+    def factors(self) -> tuple[Array, ...]:
+        """Three matrices, (n, r) each."""
+        return self._vectors
 
     @property
     def ranks(self) -> tuple[int, ...]:
@@ -42,6 +52,116 @@ class Tucker:
         """With each mode multiplied by a matrix, or indexed by a slice or a 1-D array. None leaves it."""
         return Tucker(self.core, [mode_map(m, factor) for m, factor in zip(maps, self.factors, strict=True)])
 
-    def to_dense(self) -> Array:
-        Budget().require("the full array", 16.0 * math.prod(self.shape))
+    def to_dense(self, budget: Budget | None = None) -> Array:
+        (budget or Budget()).require("the full array", 16.0 * math.prod(self.shape))
         return multiplied(self.core, self.factors)
+
+    def _with(self, vectors: Sequence[Array], scale: float = 1.0, grid: Grid | None = None) -> "Tucker":
+        return Tucker(self.core if scale == 1 else scale * self.core, vectors, grid=grid)
+
+    def _contracted(self, rows: Sequence[Array]) -> Array:
+        (x, y, z), (a, b, c) = rows, self.ranks
+        values, unfolded = np.zeros(len(x)), self.core.reshape(a, b * c)
+        for part in chunks(len(x), b * c):
+            values[part] = (y[part, None] @ (x[part] @ unfolded).reshape(-1, b, c) @ z[part, :, None]).ravel()
+        return values
+
+    @property
+    def _contraction_flops(self) -> float:
+        return 2.0 * self.core.size
+
+    def _shares(self) -> list[Array]:
+        squares = (self.core * np.einsum("a,b,c->abc", *(np.linalg.norm(f, axis=0) for f in self.factors))) ** 2
+        return [np.sqrt(squares.sum(axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
+
+    def _weights(self) -> list[Array]:
+        """How much each factor's columns count, per unit of their length."""
+        unit = self._with(self.factors, 1 / (np.abs(self.core).max() or 1.0))
+        return [share / _lengths(factor) for share, factor in zip(unit._shares(), self.factors, strict=True)]
+
+    def _sum(self, other: Tensor) -> "Tucker":
+        budget = Budget()
+        other = as_tucker(other, budget)
+        (a, b, c), ranks = self.ranks, np.add(self.ranks, other.ranks).tolist()
+        budget.require(f"a sum of ranks {ranks}", 8.0 * (math.prod(ranks) + np.dot(ranks, self.shape)))
+        core = np.zeros(ranks)
+        core[:a, :b, :c], core[a:, b:, c:] = self.core, other.core
+        return Tucker(core, [np.hstack(pair) for pair in zip(self.factors, other.factors, strict=True)])
+
+    def _product(self, other: Tensor) -> Tensor:
+        """The cores' Kronecker product is too large to hold, so it is projected one slice at a time."""
+        if not isinstance(other, Tucker):
+            return other._product(self)
+        budget, sizes = Budget(), np.multiply(self.ranks, other.ranks).tolist()
+        _require_bases("the product", list(zip(self.shape, sizes, strict=True)), budget)
+        bases, coordinates = [], []
+        for a, b, of_a, of_b in zip(self.factors, other.factors, self._weights(), other._weights(), strict=True):
+            columns = column_products(a, b)
+            bases.append(_span(columns * np.outer(of_a, of_b).ravel(), budget))
+            coordinates.append(bases[-1].T @ columns)
+        x, y, z = coordinates
+        ranks, face = [len(x), len(y), len(z)], sizes[1] * sizes[2]
+        flops = 2.0 * len(x) * (face * (self.ranks[0] + len(y)) + sizes[2] * len(y) * len(z))
+        budget.require(f"a product of ranks {ranks}", 8.0 * math.prod(ranks) + 16.0 * face, flops)
+        core = np.empty(ranks)
+        for out, pairs in zip(core, x.reshape(-1, self.ranks[0], other.ranks[0]), strict=True):
+            faces = np.tensordot(self.core, np.tensordot(pairs, other.core, 1), (0, 0))
+            out[:] = y @ faces.transpose(0, 2, 1, 3).reshape(sizes[1:]) @ z.T
+        return Tucker(core, bases)
+
+    def _dot(self, other: Tensor, budget: Budget) -> float:
+        if not isinstance(other, Tucker):
+            return other._dot(self, budget)
+        flops = 6.0 * max(self.core.size, other.core.size) * max(self.ranks + other.ranks)
+        return float(np.vdot(self.core, multiplied(other.core, self._overlaps(other, budget, flops))))
+
+    def _norm(self, budget: Budget) -> float:
+        budget.require("the norm", 3.0 * self.nbytes, 2.0 * self.core.size * sum(self.ranks))
+        triangles = [np.asarray(np.linalg.qr(factor, mode="r")) for factor in self.factors]
+        return float(linalg.norm(multiplied(self.core, triangles).ravel("K"), check_finite=False))
+
+
+def as_tucker(tensor: Tensor, budget: Budget) -> Tucker:
+    """The same tensor, to rounding."""
+    if isinstance(tensor, Tucker):
+        return tensor
+    _require_bases("the Tucker form", [each.shape for each in tensor._vectors], budget)
+    bases = [_span(each / _lengths(each), budget) for each in tensor._vectors]
+    coordinates = [basis.T @ each for basis, each in zip(bases, tensor._vectors, strict=True)]
+    ranks = [len(each) for each in coordinates]
+    budget.require(f"a core of {' × '.join(map(str, ranks))}", 16.0 * math.prod(ranks))
+    return Tucker(tensor._with(coordinates).to_dense(budget), bases, grid=tensor.grid)
+
+
+def _require_bases(what: str, shapes: Sequence[tuple[int, ...]], budget: Budget) -> None:
+    numbers = [math.prod(shape) for shape in shapes]
+    flops = sum(8.0 * max(shape) * min(shape) ** 2 for shape in shapes)
+    budget.require(f"the vectors of {what}", 16.0 * sum(numbers) + 24.0 * max(numbers), flops)
+
+
+def _lengths(matrix: Array) -> Array:
+    norms = np.linalg.norm(matrix, axis=0)
+    return np.where(norms > 0, norms, 1)
+
+
+def _span(rest: Array, budget: Budget) -> Array:
+    """An orthonormal basis that holds the columns to the rounding of the longest. It overwrites them.
+
+    Pivoted Gram–Schmidt in blocks: the cost follows the numerical rank, which is often far below the column count.
+    """
+    norms, basis = np.linalg.norm(rest, axis=0), np.empty((len(rest), 0))
+    noise = 8 * EPS * norms.max(initial=0)
+    while (room := min(rest.shape) - basis.shape[1]) and norms.max() > noise:
+        budget.check()
+        block = rest[:, np.argsort(-norms)[:64]]
+        new, triangle, _ = linalg.qr(block - basis @ (basis.T @ block), mode="economic", pivoting=True)
+        # A block's weak directions are mostly rounding; a later block finds the true ones.
+        pivots = np.abs(triangle.diagonal()[:room])
+        if pivots[0] <= noise / 2:
+            break
+        new = new[:, : (pivots > max(noise / 2, 1e-4 * pivots[0])).sum()]
+        new = np.linalg.qr(new - basis @ (basis.T @ new))[0]
+        basis = np.hstack([basis, new])
+        rest -= new @ (new.T @ rest)
+        norms = np.sqrt(np.einsum("ij,ij->j", rest, rest))
+    return basis if basis.shape[1] else np.eye(len(rest), 1)
