@@ -102,7 +102,7 @@ def paper_tables() -> dict[str, Any]:
             "except the fourth: the printed 2.8e-4 is not half of the third.",
             "The printed lattice grids are N = 256 (L + 6), although the text has N = n L: "
             "we leave three empty cells on each side.",
-            "The paper times the assembly of the lattice sum from a reference Tucker tensor. Our times also cover making "
+            "The paper times the assembly of the lattice sum from a reference Tucker tensor. Ours include making "
             "that tensor and reducing the sum; the canonical route reduces the canonical sum instead. "
             "The paper names no tolerance for that table.",
             "The printed times are from Matlab on other hardware: compare how they grow, not their size.",
