@@ -16,8 +16,7 @@ from latticeviz.summation import gauss
 from latticeviz.summation.cell_sums import Cells, phases
 from latticeviz.summation.combs import Combs
 from latticeviz.tensor.budget import Budget
-from latticeviz.tensor.canonical import Canonical
-from latticeviz.tensor.svd import tails, unfolding
+from latticeviz.tensor.svd import narrowed, tails
 
 # Stands for sites anywhere in their cells. Narrow Gaussians change fastest near a face.
 ANY_PHASE = np.r_[0, 0.4, 0.5 ** np.arange(1, 20)]
@@ -63,14 +62,13 @@ def reference_side(combs: Sequence[Combs], cells: Cells, t: Array) -> Array:
 def reference_modes(sides: Sequence[Array], gaussians: GaussianSum, budget: Budget) -> list[Mode]:
     """The HOSVD of the reference tensor."""
     weights = gaussians.weights / np.abs(gaussians.weights).max()
-    core, modes = Canonical(weights, sides).to_dense(budget), []
+    modes = []
     for mode, side in enumerate(sides):
-        budget.check()
-        left, values, right = np.linalg.svd(unfolding(core, mode), full_matrices=False)
-        rank = max(1, int((values > 4 * EPS * values[0]).sum()))
         first, second = (each for other, each in enumerate(sides) if other != mode)
+        # The unfolding is side @ rest, up to a rotation on the right.
+        rest = weights[:, None] * narrowed((first[:, None] * second).reshape(-1, len(weights)).T, budget)
+        left, values, right = np.linalg.svd(side @ rest, full_matrices=False)
+        rank = max(1, int((values > 4 * EPS * values[0]).sum()))
         # A left singular vector is the unfolding times the right one over σ. That inverts no side matrix.
-        products = (first[:, None] * second).reshape(-1, len(weights))
-        mix = weights[:, None] * (right[:rank] @ products).T / values[:rank]
-        modes.append(Mode(mix, left[:, :rank].T @ side, values[:rank]))
+        modes.append(Mode(rest @ right[:rank].T / values[:rank], left[:, :rank].T @ side, values[:rank]))
     return modes

@@ -1,36 +1,50 @@
 """A canonical tensor or a sum of Tucker tensors, seen through its three side matrices."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from latticeviz.arrays import EPS, Array
 from latticeviz.tensor.budget import Budget
 from latticeviz.tensor.canonical import Canonical, shared_vectors
-from latticeviz.tensor.svd import left_singular, shortened, singular_values, unfolding
+from latticeviz.tensor.svd import left_singular, shortened, singular_values, tails, unfolding
 from latticeviz.tensor.tucker import Tucker, multiplied
+
+MAX_OVERLAPS = 2000
+
+
+class Columns:
+    """Vectors (n, c) as their `norms` and the coordinates of the normalised ones, which `lift` takes back."""
+
+    def __init__(self, vectors: Array, budget: Budget) -> None:
+        budget.check()
+        small, self.lift = shortened(vectors)
+        self.norms = np.linalg.norm(small, axis=0)
+        self.normalised = small / np.where(self.norms > 0, self.norms, 1)
 
 
 class Side:
-    """One mode's distinct vectors (n, c), in an orthonormal basis that is ordered by importance.
+    """One mode's distinct vectors, in an orthonormal basis that is ordered by importance.
 
-    Vector j occurs counts[j] times in the side matrix. Normalised, it carries a part of the tensor whose norm is at
-    most loads[j]. `values` are the normalised side matrix's singular values, and losses[r] bounds what the tensor
-    loses when only r basis vectors are kept.
+    Vector j occurs counts[j] times in the side matrix. Normalised, it multiplies a matrix of the two other modes whose
+    norm is at most loads[j]; `overlaps`, if known, are those matrices' scalar products. `values` are the normalised
+    side matrix's singular values, and losses[r] bounds what the tensor loses when only r basis vectors are kept.
     """
 
-    def __init__(self, vectors: Array, counts: Array, loads: Array, budget: Budget) -> None:
-        budget.check()
-        small, self._lift = shortened(vectors)
-        norms = np.linalg.norm(small, axis=0)
-        norms[norms == 0] = 1
-        self.values = singular_values(small * (np.sqrt(counts) / norms), budget)
-        self._basis, weighted = left_singular(small * (loads / norms), budget)
-        self.coordinates = self._basis.T @ small
-        left_out = np.sqrt(np.cumsum((self.coordinates[::-1] / norms) ** 2, axis=0))[::-1]
-        self.losses = np.r_[left_out @ loads, 0]
+    def __init__(self, columns: Columns, counts: Array, loads: Array, overlaps: Array | None, budget: Budget) -> None:
+        small, self._lift = columns.normalised, columns.lift
+        self.values = singular_values(small * np.sqrt(counts), budget)
+        mixed = small * loads if overlaps is None else small @ _root(overlaps, loads)
+        self._basis, weighted = left_singular(mixed, budget)
+        turned = self._basis.T @ small
+        self.coordinates = turned * columns.norms
+        if overlaps is None:
+            self.losses = np.r_[np.sqrt(np.cumsum(turned[::-1] ** 2, axis=0))[::-1] @ loads, 0]
+        else:
+            self.losses = tails(weighted)
         self._resolved = max(1, int((weighted > EPS * weighted[0] / 4).sum()))
 
     def rank_for(self, loss: float, least: int) -> int:
@@ -39,6 +53,19 @@ class Side:
     def vectors(self, combinations: Array) -> Array:
         """(n, r) combinations of the first basis vectors."""
         return self._lift(self._basis[:, : len(combinations)] @ combinations)
+
+
+def _root(overlaps: Array, loads: Array) -> Array:
+    """L with L Lᵀ ≥ overlaps despite their rounding.
+
+    The margin weighs only on what each vector itself loses, so this Gram matrix sets no floor under the error.
+    """
+    scale = np.where(loads > 0, loads, 1)
+    margin = 8 * EPS * (len(loads) + 32) * np.eye(len(loads))
+    try:
+        return loads[:, None] * np.linalg.cholesky(overlaps / scale / scale[:, None] + margin)
+    except np.linalg.LinAlgError:
+        return np.diag(loads * math.sqrt(len(loads)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,17 +87,32 @@ def _require_sides(shapes: Sequence[tuple[int, ...]], budget: Budget) -> None:
     budget.require("the side matrices' SVD", 16.0 * sum(numbers) + 24.0 * max(numbers), flops)
 
 
+def _overlaps(columns: Sequence[Columns], index: Sequence[Array], xi: Array, budget: Budget) -> Iterator[Array | None]:
+    """For each mode. They make the first core several times smaller, but cost the square of the canonical rank."""
+    most = max(len(xi), *(len(each.norms) for each in columns))
+    # Products of smaller weights would underflow.
+    safe = (np.abs(xi[xi != 0]) > 1e-140).all() and np.abs(xi).max() < 1e140
+    if most > MAX_OVERLAPS or 64.0 * most**2 > budget.memory / 2 or not safe:
+        yield from [None] * 3
+        return
+    cosines = [(each.normalised.T @ each.normalised)[i][:, i] for each, i in zip(columns, index, strict=True)]
+    for mode, (each, i) in enumerate(zip(columns, index, strict=True)):
+        budget.check()
+        owners = sparse.csr_array((xi, (i, np.arange(len(xi)))), shape=(len(each.norms), len(xi)))
+        yield owners @ (owners @ (cosines[mode - 1] * cosines[mode - 2])).T
+
+
 def of_canonical(tensor: Canonical, budget: Budget) -> Summands:
     vectors, index = shared_vectors(tensor)
     _require_sides([each.shape for each in vectors], budget)
     unit = float(np.abs(tensor.weights).max(initial=0)) or 1.0
     weights = tensor.weights / unit
-    norms = [np.sqrt(np.einsum("ij,ij->j", each, each)) for each in vectors]
-    xi = np.abs(weights) * np.prod([norm[i] for norm, i in zip(norms, index, strict=True)], axis=0)
-    sides = [
-        Side(each, np.bincount(i, minlength=each.shape[1]), np.bincount(i, xi, each.shape[1]), budget)
-        for each, i in zip(vectors, index, strict=True)
-    ]
+    columns = [Columns(each, budget) for each in vectors]
+    xi = weights * np.prod([each.norms[i] for each, i in zip(columns, index, strict=True)], axis=0)
+    sides = []
+    for each, i, overlaps in zip(columns, index, _overlaps(columns, index, xi, budget), strict=True):
+        counts, loads = np.bincount(i, minlength=len(each.norms)), np.bincount(i, np.abs(xi), len(each.norms))
+        sides.append(Side(each, counts, loads, overlaps, budget))
 
     def core(ranks: Sequence[int]) -> Array:
         kept = [side.coordinates[:rank] for side, rank in zip(sides, ranks, strict=True)]
@@ -102,7 +144,7 @@ def of_tuckers(tensors: Sequence[Tucker], budget: Budget) -> Summands:
         for each, own in zip(cores, columns[mode], strict=True):
             counts[own] += 1
             loads[own] += np.linalg.norm(unfolding(each, mode), axis=1)
-        sides.append(Side(vectors, counts, loads, budget))
+        sides.append(Side(Columns(vectors, budget), counts, loads, None, budget))
 
     def core(ranks: Sequence[int]) -> Array:
         size = math.prod(ranks)
