@@ -14,11 +14,14 @@ _LOCK = threading.Lock()
 _RENDERER = hv.Store.renderers["bokeh"].instance(webgl=False)
 
 
+_LINES: dict[str, dict[str, Any]] = {"dashed": {"line_dash": "dashed"}, "faint": {"alpha": 0.45, "line_width": 1}}
+
+
 def _element(series: Series, colour: str, dimensions: dict[str, Any]) -> list[Any]:
     data, label = (np.asarray(series.x, float), np.asarray(series.y, float)), series.label
     if series.style == "bars":
         return [hv.Histogram(data, label=label, **dimensions).opts(fill_color=colour, line_color=None, backend="bokeh")]
-    looks = {"dashed": {"line_dash": "dashed"}, "faint": {"alpha": 0.45, "line_width": 1}}.get(series.style, {})
+    looks = _LINES.get(series.style, {})
     line = hv.Curve(data, label=label, **dimensions).opts(color=colour, backend="bokeh", **{"line_width": 2} | looks)
     dots = hv.Scatter(data, label=label, **dimensions).opts(color=colour, size=6, backend="bokeh")
     return {"dots": [dots], "joined": [line, dots]}.get(series.style, [line])
@@ -40,8 +43,7 @@ def bokeh_figure(chart: Chart) -> Any:
             layers.append(image.opts(colorbar_opts={"width": 10}, backend="bokeh", **looks))
         for series, colour in zip(chart.series, colours(chart), strict=True):
             layers += _element(series, colour, {"kdims": [x], "vdims": [y]})
-        options = {
-            "logx": chart.log_x,
+        options: dict[str, Any] = {"logx": chart.log_x,
             "logy": chart.log_y,
             "responsive": True,
             "show_grid": not raster,
@@ -51,5 +53,6 @@ def bokeh_figure(chart: Chart) -> Any:
         figure = _RENDERER.get_plot(hv.Overlay(layers).opts(backend="bokeh", **options)).state
     # Set here, since HoloViews would read braces in it as a template.
     figure.title.text = chart.title
-    figure.legend.update(padding=3, spacing=0, margin=3, label_height=14, glyph_height=14) if figure.legend else None
+    for legend in figure.legend:
+        legend.update(padding=3, spacing=0, margin=3, label_height=14, glyph_height=14)
     return figure

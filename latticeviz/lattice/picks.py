@@ -1,4 +1,4 @@
-"""Seeded random sites. The rule is part of the scene format: it must never change, so it uses no library's generator."""
+"""Seeded random sites. The rule is part of the scene format and must never change, so it uses no generator."""
 
 import math
 from functools import lru_cache
