@@ -5,6 +5,7 @@ The names here are the public API. Modules below are internal and may change.
 
 from latticeviz.analysis.direct import DirectSum
 from latticeviz.analysis.galerkin import GaussianOrbital, galerkin
+from latticeviz.analysis.madelung import madelung
 from latticeviz.errors import AccuracyWarning, InputError
 from latticeviz.grid import Grid
 from latticeviz.io.files import load, save
@@ -29,6 +30,7 @@ __all__ = [
     "Tucker",
     "galerkin",
     "load",
+    "madelung",
     "preset",
     "qtt",
     "reduce",

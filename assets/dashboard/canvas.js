@@ -119,6 +119,7 @@ class Canvas {
     drag.path = [start, at]
     const [x, y, pixel] = drag.camera
     if (drag.pan) this.look([x - (at[0] - start[0]) * pixel, y - (at[1] - start[1]) * pixel, pixel], true)
+    else if (this.state.settings.tool == "profile") this.outline(drag.path)
     else this.outline([start, [at[0], start[1]], at, [start[0], at[1]]])
   }
 
@@ -153,13 +154,15 @@ class Canvas {
       const [rows, columns] = image.shape
       const column = Math.floor((x - left) / width * columns), row = Math.floor((y - bottom) / height * rows)
       if (column >= 0 && column < columns && row >= 0 && row < rows) {
-        parts.push(`${written(image[row * columns + column], 5)} ${units.potential}`)
+        const value = image[row * columns + column]
+        if (!isNaN(value)) parts.push(`${written(value, 5)} ${units.potential}`)
       }
     }
-    const sites = this.source("sites"), site = this.siteNear(sites, x, y, 9 * pixel)
+    const sites = this.source("sites"), site = this.siteNear(sites, x, y, Math.max(9 * pixel, 0.3 * this.state.spacing))
     if (site >= 0) {
       const charge = sites.charge[site]
       parts.push(`${KINDS[sites.kind[site]]}${sites.species[site]}, ${charge > 0 ? "+" : ""}${written(charge, 6)} ${units.charge}`)
+      if (!isNaN(sites.potential[site])) parts.push(`${written(sites.potential[site], 7)} ${units.potential}`)
     }
     this.readout.textContent = parts.map((part) => part.trim()).join("  ·  ")
   }

@@ -12,13 +12,12 @@ function make(name, ...children) {
 
 // `settled` is false while the server has yet to see what the user last did; a control in use is then left alone.
 function patchChildren(parent, nodes, settled) {
-  const keyOf = (node) => node[1]["data-key"]
   nodes.forEach((node, place) => {
     let child = parent.childNodes[place]
     const text = typeof node == "string"
     const fits = (old) => text ? old?.nodeType == Node.TEXT_NODE
       : old?.described && old.localName == node[0] && old.described.class == node[1].class
-        && old.described["data-key"] == keyOf(node)
+        && ["data-key", "data-name"].every((name) => old.described[name] == node[1][name])
     if (!fits(child)) {
       // When something before it goes, an element keeps its identity, and with that the focus.
       if (fits(child?.nextSibling)) {
@@ -47,7 +46,7 @@ function patchElement(element, [tag, attributes, children], settled) {
   }
   element.described = attributes
   patchChildren(element, children, settled)
-  if (live) showValue(element, settled || before.type === undefined && !("value" in before))
+  if (live) showValue(element, settled || !Object.keys(before).length)
 }
 
 function showValue(control, settled) {

@@ -12,6 +12,15 @@ function decoded(base64) {
   return bytes
 }
 
+let pieces = []
+
+function collect({name, data, first, last}, send) {
+  if (first) pieces = []
+  pieces.push(decoded(data))
+  if (last) download(name, new Blob(pieces.splice(0)))
+  else send({type: "receipt"})
+}
+
 // Returns the hidden input that the Open button clicks.
 function acceptUploads(root, limit, send) {
   const upload = (file) => {

@@ -77,7 +77,7 @@ export function render({model}) {
     app.classList.toggle("busy", !settled || state.behind.length > 0)
     Object.assign(app.dataset, {tool: state.settings.tool, tab: state.settings.tab, cut: state.settings.rank > 0})
     canvas.update(state)
-    for (const [name, data] of state.downloads) download(name, new Blob([decoded(data)]))
+    if (state.piece) collect(state.piece, send)
   }
 
   sliceView().then((view) => {

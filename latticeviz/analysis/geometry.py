@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from latticeviz.analysis.sites import changes
 from latticeviz.arrays import Array
 from latticeviz.lattice.scene import layout_of
+from latticeviz.lattice.sites import changes
 from latticeviz.lattice.supercell import rectangular_multiple
 from latticeviz.summation.solver import Solver
 

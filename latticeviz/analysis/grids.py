@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from latticeviz.analysis.sites import extent
 from latticeviz.arrays import Array
 from latticeviz.grid import Grid
 from latticeviz.lattice.scene import Scene
+from latticeviz.lattice.sites import extent
 
 MARGIN = 3
 MAX_SPAN = 134

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from latticeviz.analysis.direct import DirectSum, listed_count
-from latticeviz.analysis.sites import extent, point_defects
 from latticeviz.arrays import Array
+from latticeviz.lattice.sites import extent, point_defects
 from latticeviz.summation.combs import Combs
 from latticeviz.summation.contacts import contacts
 from latticeviz.summation.potential import Potential, solve, solver_of

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from latticeviz.analysis.sites import Kind, Sites, extent, sites_in
 from latticeviz.arrays import Array
 from latticeviz.dashboard.picture import layer_window
 from latticeviz.dashboard.store import Store
 from latticeviz.errors import BudgetError
 from latticeviz.lattice.crystal import Crystal
 from latticeviz.lattice.edits import Edit, Insert
+from latticeviz.lattice.sites import Kind, Sites, extent, sites_in
 
 MAX_PLACED = 5_000
 Selection = dict[str, Any]
@@ -43,6 +43,14 @@ def box(store: Store, corners: Array) -> None:
     else:
         (left, bottom), (right, top) = corners
         _edit_area(store, np.array([[left, bottom], [right, bottom], [right, top], [left, top]]), upright=True)
+
+
+def profile(store: Store, path: Array) -> None:
+    if len(path) == 1:
+        store.hint = "Drag from one end of the line to the other."
+    else:
+        ends = np.column_stack([path[[0, -1]], np.full(2, store.height)]) @ store.axes
+        store.set(line=tuple(ends.ravel().tolist()), tab="profiles")
 
 
 def _layer(store: Store) -> Array:

@@ -49,7 +49,8 @@ def note(text: str) -> Element:
 
 
 def section(title: str, *children: Child, folded: bool = False) -> Element:
-    return element("details.section", element("summary", title), element("div.body", *children), open=not folded)
+    body = element("div.body", *children)
+    return element("details.section", element("summary", title), body, open=not folded, data_name=title)
 
 
 def button(label: str, tip: str, action: Callable[[], object], key: str = "", look: str = "", **more: Any) -> Element:

@@ -41,7 +41,9 @@ def gesture(store: Store, message: Message) -> None:
     points = _numbers(message["points"], 2)
     if store.settings.tool == "pan":
         return
-    if len(points) == 1:
+    if store.settings.tool == "profile":
+        drawing.profile(store, points)
+    elif len(points) == 1:
         drawing.click(store, points[0])
     else:
         drawing.box(store, points[[0, -1]])
@@ -55,7 +57,8 @@ def upload(store: Store, message: Message) -> None:
             raise InputError(
                 f"the file is over the upload limit of {MAX_UPLOAD_BYTES // 10**6} MB; choose a smaller one"
             )
-        store.open(read(data))
+        loaded = read(data, name, allow_uncharged=True)
+        store.open(loaded.scene, loaded.notes)
     except (InputError, binascii.Error) as error:
         raise InputError(f"{shown(name)} was not opened: {error}") from None
 

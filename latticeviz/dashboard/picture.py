@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from latticeviz.analysis.geometry import block_bounds
-from latticeviz.analysis.sites import Sites, crystal_corners, layer_heights, sites_in
 from latticeviz.arrays import Array
 from latticeviz.dashboard.reduction import Reduced, tensor_slice
 from latticeviz.dashboard.store import Camera
 from latticeviz.errors import BudgetError, InputError
 from latticeviz.lattice.frames import Axes
 from latticeviz.lattice.scene import Scene
+from latticeviz.lattice.sites import Sites, crystal_corners, layer_heights, sites_in
 from latticeviz.summation.potential import Potential, solver_of
 from latticeviz.summation.slices import Line
 from latticeviz.summation.solver import Solver
@@ -44,6 +44,9 @@ class Picture:
     show: str = "total"
     averaged: bool = False
     blocks: Array | None = None
+    site_values: Array | None = None
+    contours: Array | None = None
+    arrows: Array | None = None
     caution: str = ""
     seconds: float = 0.0
 
@@ -53,6 +56,16 @@ def layer_window(scene: Scene, axes: Array, camera: Camera, spacing: float) -> A
     window, heights = camera.window(axes), layer_heights(scene, axes[2], np.array(camera.centre))
     window[2] = heights[np.argmin(np.abs(heights - window[2, 0]))] + LAYER * spacing * np.array([-1, 1])
     return window
+
+
+def nearest_sites(potential: Potential, axes: Array, camera: Camera, most: int) -> Sites:
+    """Of the visible layer, those nearest to the middle of the view."""
+    spacing = solver_of(potential).scales.spacing
+    window = layer_window(potential.scene, axes, camera, spacing)
+    middle, reach = window[:2].mean(axis=1, keepdims=True), spacing * most**0.5
+    window[:2] = window[:2].clip(middle - reach, middle + reach) if potential.scene.crystal else window[:2]
+    sites = sites_in(potential.scene, axes, window)
+    return sites[np.sort(np.argsort(np.linalg.norm(sites.positions - camera.centre, axis=1), kind="stable")[:most])]
 
 
 def colour_limits(values: Array, noise: float) -> tuple[float, float]:
@@ -111,19 +124,37 @@ def _framed(potential: Potential, axes: Array, camera: Camera, values: Array, ar
 
 def potential_picture(potential: Potential, plane: Axes, camera: Camera, show: str, budget: Budget) -> Picture:
     start, axes, scales = time.perf_counter(), np.array(plane), solver_of(potential).scales
+    if show == "sites":
+        return replace(_site_potentials(potential, axes, camera), seconds=time.perf_counter() - start)
     window, coarse = camera.window(axes), max(1.0, (camera.width * camera.height / MAX_PIXELS) ** 0.5)
     averaged = scales.spacing / camera.pixel < RESOLVED * coarse and (potential.scene.crystal is not None)
     lines = []
     for (low, high), pixels in zip(window, (round(camera.width / coarse), round(camera.height / coarse)), strict=False):
         step = (high - low) / pixels
         lines.append(Line(low + (np.arange(pixels) + 0.5) * step, BLUR * max(step, scales.spacing) * averaged))
-    found = plane_values(potential, axes, [*lines, Line(window[2, :1])], show == "defects", budget)
+    found = plane_values(
+        potential.defects_only() if show == "defects" else potential, axes, [*lines, Line(window[2, :1])], budget
+    )
     picture = _framed(potential, axes, camera, found.values.T, window[:2], scales.tolerance * scales.scale / 100)
     if show == "blocks" and found.solver:
         picture = replace(picture, blocks=_blocks(found.solver, axes, camera))
     caution = (found.solver or solver_of(potential)).accuracy.shortfall
     caution = caution or ("" if found.solver else "This plane is summed point by point, so it is drawn coarsely.")
     return replace(picture, show=show, averaged=averaged, caution=caution, seconds=time.perf_counter() - start)
+
+
+def _site_potentials(potential: Potential, axes: Array, camera: Camera) -> Picture:
+    picture = _framed(potential, axes, camera, np.zeros((1, 1)), camera.window(axes)[:2], 1.0)
+    values, scales = potential.at_sites(picture.sites.positions), solver_of(potential).scales
+    low, high = (float(values.min()), float(values.max())) if len(values) else (-1.0, 1.0)
+    reach, room = (
+        max(-low, high, scales.tolerance * scales.scale),
+        max(1e-3 * abs(high), scales.tolerance * scales.scale),
+    )
+    limits = (-reach, reach) if low < 0 < high else (low, max(high, low + room))
+    caution = "Zoom in to see the potential of every site." if len(picture.outline) else ""
+    blank = np.full((1, 1), np.nan, np.float32)
+    return replace(picture, values=blank, limits=limits, show="sites", site_values=values, caution=caution)
 
 
 def _blocks(solver: Solver, axes: Array, camera: Camera) -> Array:

@@ -6,22 +6,36 @@ import numpy as np
 
 from latticeviz.analysis.grids import grid_for
 from latticeviz.analysis.measure import Measured, measure_error
-from latticeviz.analysis.sites import extent
+from latticeviz.dashboard.downloads import next_piece
 from latticeviz.dashboard.jobs import Job
+from latticeviz.dashboard.overlays import with_overlays
+from latticeviz.dashboard.panels.export import plans
 from latticeviz.dashboard.picture import Picture, potential_picture, tensor_picture
 from latticeviz.dashboard.reduction import Reduced, cell_errors, cut, reduce
 from latticeviz.dashboard.sheets.tabs import build_sheet, sheet_inputs
 from latticeviz.dashboard.store import Camera, Store
+from latticeviz.dashboard.study import next_row
 from latticeviz.dashboard.worker import QUICK, SLOW, Lane
 from latticeviz.lattice.frames import hashable
-from latticeviz.summation.potential import Potential
+from latticeviz.lattice.sites import extent, point_defects
+from latticeviz.summation.defects import defect_energy
+from latticeviz.summation.potential import Potential, solver_of
 from latticeviz.tensor.budget import Budget
 
 
-def _picture(source: Potential | Reduced, plane: tuple, camera: Camera, show: str, budget: Budget) -> Picture:
+def _picture(
+    source: Potential | Reduced, plane: tuple, camera: Camera, show: str, contours: bool, arrows: bool, budget: Budget
+) -> Picture:
     if isinstance(source, Reduced):
-        return tensor_picture(source, plane, camera, show)
-    return potential_picture(source, plane, camera, show, budget)
+        return with_overlays(tensor_picture(source, plane, camera, show), contours, arrows)
+    return with_overlays(potential_picture(source, plane, camera, show, budget), contours, arrows)
+
+
+def _energies(potential: Potential, budget: Budget) -> tuple[float, float | None]:
+    """The defects' energy and, if they are a pair, their binding energy."""
+    energy = defect_energy(solver_of(potential), solver_of(potential.defects_only()), seconds=2)
+    is_pair = solver_of(potential.defects_only()).sources.sizes.sum() <= 4 and len(point_defects(potential.scene)) == 2
+    return energy, potential.binding_energy() if is_pair else None
 
 
 def _measure(potential: Potential, axis: int, height: float, budget: Budget) -> Measured:
@@ -39,6 +53,10 @@ class Results:
         self.reduced = Job(cut, quick, report)
         self.cell_errors = Job(cell_errors, quick, report)
         self.measured = Job(_measure, slow, report)
+        self.energies = Job(_energies, slow, report)
+        self.exports = Job(plans, slow, report)
+        self.download = Job(next_piece, Lane(SLOW), report)
+        self.study = Job(next_row, slow, report)
         self.sheet = Job(build_sheet, slow, report)
 
     @property
@@ -52,13 +70,20 @@ class Results:
         self.reduced.want(self.whole.current and (self.whole.current, settings.rank))
         reduced = self.reduced.current
         source = reduced if settings.show in ("tucker", "error") else potential
-        self.picture.want((source, hashable(store.axes), camera, settings.show) if source else None)
+        self.picture.want(
+            (source, hashable(store.axes), camera, settings.show, settings.contours, settings.arrows)
+            if source
+            else None
+        )
         idle = not self.picture.is_behind
         axis = int(np.abs(store.axes[2]).argmax())
+        store.study.follow(self.study)
         self.sheet.want(sheet_inputs(store, reduced), idle)
+        self.energies.want((potential,) if store.scene.crystal and store.scene.edits else None, idle)
         self.whole.want(self.whole.wanted, idle)
         self.cell_errors.want(reduced and (reduced, axis, camera.centre[axis]), idle)
         self.measured.want((potential, axis, camera.centre[axis]), idle)
+        self.exports.want((potential, settings.export_points, settings.tucker_tolerance), idle)
 
     def stop(self) -> None:
         for job in self.jobs.values():

@@ -4,12 +4,12 @@ The store is touched only by tasks on this visitor's input lane, one at a time, 
 overtakes another.
 """
 
-import base64
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from latticeviz.dashboard import messages
+from latticeviz.dashboard.downloads import Transfer
 from latticeviz.dashboard.jobs import as_input_error
 from latticeviz.dashboard.markup import Element, Handler, Problem, button, element, flatten, shows_beside
 from latticeviz.dashboard.panels.page import page
@@ -17,6 +17,7 @@ from latticeviz.dashboard.plots.board import Board, Update
 from latticeviz.dashboard.results import Results
 from latticeviz.dashboard.store import Store
 from latticeviz.dashboard.worker import INPUT, Lane
+from latticeviz.errors import InputError
 from latticeviz.lattice.scene import Scene
 
 MAX_WAITING = 2_000
@@ -28,6 +29,7 @@ class Session:
         self._scene, self._board, self._send = scene, board, send
         self._lane, self.results = Lane(INPUT), Results(self._later)
         self._handlers: dict[str, Handler] = {}
+        self._transfer = Transfer()
         self._sent: dict[str, Any] = {}
         self._problem: Problem | None = None
         self._early: dict[int, messages.Message] = {}
@@ -63,11 +65,13 @@ class Session:
     def _handle(self, message: messages.Message) -> None:
         self._seen, kind = message["number"], message.get("type")
         key = str(message.get("control", kind))
-        if kind != "view":
+        if kind not in ("view", "receipt"):
             self._problem, self.store.hint = None, ""
         try:
             if kind == "control":
                 self._handlers.get(key, lambda _: None)(message.get("value"))
+            elif kind == "receipt":
+                self._transfer.received()
             else:
                 messages.HANDLERS[str(kind)](self.store, message)
         except Exception as error:
@@ -96,6 +100,10 @@ class Session:
     def _refresh(self) -> None:
         store, results = self.store, self.results
         results.follow(store)
+        try:
+            piece = self._transfer.advance(store, results.download)
+        except InputError as error:
+            piece, self._problem = None, Problem("download", str(error))
         regions = {name: nodes for name, nodes in self._regions().items() if nodes != self._sent.get(name)}
         self._sent |= regions
         behind = [name for name, job in results.jobs.items() if job.is_behind]
@@ -109,7 +117,6 @@ class Session:
             "units": vars(store.units),
             "camera": [store.camera_moves, *(store.axes[:2] @ store.camera.centre).tolist(), store.camera.pixel],
             "spacing": store.scales.spacing,
-            "downloads": [[each.name, base64.b64encode(each.data).decode()] for each in store.downloads],
+            "piece": piece,
         }
-        store.downloads.clear()
         self._send(self._board.updates(store, results), state)

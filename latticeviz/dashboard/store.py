@@ -1,6 +1,7 @@
 """Everything that one visitor has chosen. It knows nothing of widgets or plots."""
 
 from collections import deque
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,10 +9,11 @@ import numpy as np
 import param
 
 from latticeviz.analysis.planes import plane_axes
-from latticeviz.analysis.sites import extent, layer_heights, point_defects
 from latticeviz.arrays import Array
+from latticeviz.dashboard.study import Study
 from latticeviz.errors import InputError, shown
 from latticeviz.lattice.scene import Scene, scene_units
+from latticeviz.lattice.sites import extent, layer_heights, point_defects
 from latticeviz.summation.accuracy import Scales
 from latticeviz.summation.potential import Potential, solve, solver_of
 from latticeviz.units import Units
@@ -19,19 +21,26 @@ from latticeviz.units import Units
 MAX_UNDO, MAX_MILLER = 500, 99
 PLANES = {"xy": (0, 1, 2), "xz": (0, 2, 1), "yz": (1, 2, 0)}
 GRID_POINTS = [1, 2, 4, 8, 16, 32, 64, 128, 256]
+EXPORT_POINTS = [32, 64, 128, 256]
 
 
 class Settings(param.Parameterized):
     """How the scene is shown and drawn on."""
 
-    tool = param.Selector(default="vacancy", objects=["pan", "vacancy", "site", "impurity", "interstitial"])
+    tool = param.Selector(default="vacancy", objects=["pan", "vacancy", "site", "impurity", "interstitial", "profile"])
     through = param.Boolean(False)
     species = param.String("X", regex=r"^[\s\S]{1,80}$")
     charge = param.Number(2.0, bounds=(-1e6, 1e6))
     plane = param.Selector(default="xy", objects=[*PLANES, "hkl"])
     hkl = param.NumericTuple((1, 1, 0))
-    tab = param.Selector(default="slice", objects=["slice", "method"])
-    show = param.Selector(default="total", objects=["total", "defects", "blocks", "tucker", "error"])
+    tab = param.Selector(default="slice", objects=["slice", "space", "sites", "profiles", "method", "study"])
+    show = param.Selector(default="total", objects=["total", "defects", "sites", "blocks", "tucker", "error"])
+    contours = param.Boolean(False)
+    arrows = param.Boolean(False)
+    line = param.NumericTuple(None, length=6, allow_None=True, doc="The two ends of the profile.")
+    sort = param.Selector(default="potential", objects=["species", "kind", "charge", "x", "y", "z", "potential"])
+    falling = param.Boolean(False)
+    basis_page = param.Integer(0, bounds=(0, 1000))
     locked = param.Boolean(False)
     grid_points = param.Selector(default=16, objects=GRID_POINTS)
     tucker_tolerance = param.Number(1e-4, bounds=(1e-12, 0.1))
@@ -39,6 +48,7 @@ class Settings(param.Parameterized):
     sweeps = param.Integer(0, bounds=(0, 10))
     rank = param.Integer(0, bounds=(0, 10_000), doc="0 leaves the ranks to the tolerance.")
     axis = param.Selector(default=0, objects=[0, 1, 2])
+    export_points = param.Selector(default=64, objects=EXPORT_POINTS)
     dark = param.Boolean(False)
 
 
@@ -58,8 +68,10 @@ class Camera:
 
 @dataclass(frozen=True)
 class Download:
+    """`data` is the file, or its parts as they are made."""
+
     name: str
-    data: bytes
+    data: bytes | Iterator[bytes]
 
 
 class Store:
@@ -72,6 +84,8 @@ class Store:
         self.camera_moves = 0
         self.hint = ""
         self.downloads: list[Download] = []
+        self.notes: list[str] = []
+        self.study = Study()
         self.look_afresh()
 
     @property
@@ -119,8 +133,9 @@ class Store:
             self.future.clear()
             self.potential = potential
 
-    def open(self, scene: Scene) -> None:
+    def open(self, scene: Scene, notes: Sequence[str] = ()) -> None:
         self.commit(scene)
+        self.notes = list(notes)
         self.look_afresh()
 
     def undo(self) -> None:
@@ -140,7 +155,7 @@ class Store:
 
     def look_afresh(self) -> None:
         """At the whole scene, in the layer of its first defect or else the middle one."""
-        self.settings.rank = 0
+        self.set(rank=0, line=None)
         if (
             self.scene.crystal
             and np.abs(np.linalg.inv(self.scene.crystal.cell)[:2, 2]).max() * self.scales.spacing > 1e-6

@@ -2,6 +2,7 @@
 
 import math
 
+KINDS = "regular", "vacancy", "impurity", "displaced", "interstitial"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

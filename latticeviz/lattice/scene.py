@@ -12,6 +12,7 @@ from latticeviz.kernels.radial import Kernel, Newton
 from latticeviz.lattice.crystal import Crystal
 from latticeviz.lattice.edits import Edit, Insert
 from latticeviz.lattice.layout import Layout, resolve
+from latticeviz.lattice.moments import is_neutral
 from latticeviz.schema import Model, Number, input_error
 from latticeviz.units import Units, units_of
 
@@ -69,7 +70,7 @@ class Scene(Model):
             raise ValueError(f"edits: found {inserted:,} inserted sites; use at most {MAX_INSERTED:,}")
         if self.crystal and self.crystal.surface == "bulk" and isinstance(self.kernel, Newton):
             charges = self.crystal.charges
-            if abs(charges.sum()) > 1e-9 * abs(charges).sum():
+            if not is_neutral(self.crystal):
                 raise ValueError(
                     f"crystal.surface: found 'bulk' for a cell of charge {charges.sum():+g}, whose Coulomb sum has no "
                     "bulk limit; make the cell neutral, or use 'cut'"

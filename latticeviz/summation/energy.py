@@ -34,10 +34,10 @@ def total_energy(ways: list[list[Way]], seconds: float) -> float:
     return math.fsum(work() for _, work in chosen)
 
 
-def close_energy(sources: Sources, scales: Scales) -> float:
-    """Of the pairs inside each other's holes. A pair with a shell site counts half, as it does outside them."""
+def close_energy(sources: Sources, scales: Scales, shell_share: float = 0.5) -> float:
+    """Of the pairs inside each other's holes. In a total energy a pair with a shell site counts half."""
     moved, found = close_pairs(sources, scales.hole)
-    share = np.where(sources.moved | (sources.part == Part.SHELL), 0.5, 1.0)[found.theirs]
+    share = np.select([sources.moved, sources.part == Part.SHELL], [0.5, shell_share], 1.0)[found.theirs]
     products = moved.charge[found.mine] * sources.charge[found.theirs] * found.count * share
     pairs, net = found.netted([moved.family[found.mine], sources.family[found.theirs]], products, scales.spacing)
     return float(net @ scales.kernel(pairs.distance))

@@ -10,7 +10,7 @@ from latticeviz.arrays import Array
 from latticeviz.errors import BudgetError, InputError, shown
 from latticeviz.grid import Grid
 from latticeviz.lattice.scene import Scene
-from latticeviz.summation import routes
+from latticeviz.summation import defects, routes
 from latticeviz.summation.slices import Line
 from latticeviz.summation.solver import Solver
 from latticeviz.tensor.budget import Budget
@@ -39,13 +39,22 @@ def _coordinates(name: str, values: ArrayLike) -> Array:
 class Potential:
     """V(x) = Σ q p(|x − site|), to the scene's tolerance. Made by `solve`."""
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: Scene, _defects_only: bool = False) -> None:
         self.scene = scene
-        self._solver = Solver(scene)
+        self._solver = Solver(scene, defects_only=_defects_only)
+
+    @cached_property
+    def _defects(self) -> "Potential":
+        return Potential(self.scene, True)
+
+    def defects_only(self) -> "Potential":
+        """This potential minus the perfect crystal's, summed over the changes alone."""
+        return self if self._solver.defects_only else self._defects
 
     @cached_property
     def _unturned(self) -> Solver:
-        return Solver(self.scene, may_turn=False) if self._solver.frame.is_turned else self._solver
+        own = self._solver
+        return Solver(self.scene, np.eye(3), own.defects_only) if own.frame.is_turned else own
 
     def _sample(self, points: ArrayLike, on_sites: bool = False, gradient: bool = False) -> Array:
         array = _coordinates("points", points)
@@ -94,6 +103,15 @@ class Potential:
     def energy(self) -> float:
         """½ Σ_{i≠j} q_i q_j p(r_ij). With a bulk surface, i runs over the crystal and j over its shell too."""
         return self._solver.energy(ENERGY_SECONDS)
+
+    def defect_energy(self) -> float:
+        """The energy minus the perfect crystal's, with no relaxation. It keeps its digits in a crystal of any size."""
+        whole = Solver(self.scene) if self._solver.defects_only else self._solver
+        return defects.defect_energy(whole, self.defects_only()._solver, ENERGY_SECONDS)
+
+    def binding_energy(self) -> float:
+        """What it takes to part the point defects, their sites' potentials aside: positive if they attract."""
+        return defects.binding_energy(self.scene, self._solver.scales)
 
     def canonical(self, grid: Grid) -> Canonical:
         """The cell averages, as a sum of rank-one tensors."""

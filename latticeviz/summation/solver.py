@@ -29,14 +29,13 @@ SNAP = 1e-3
 
 
 class Solver:
-    def __init__(
-        self, scene: Scene, may_turn: bool = True, defects_only: bool = False, axes: Array = WORLD.axes
-    ) -> None:
-        """Unless it `may_turn` to the crystal's best frame, it works along `axes`."""
+    def __init__(self, scene: Scene, axes: Array | None = None, defects_only: bool = False) -> None:
+        """It works along the rows of `axes`, or else in the crystal's best frame."""
         self.scene, self.scales, layout = scene, Scales.of(scene), layout_of(scene)
-        self.frame = replace(WORLD, axes=axes)
+        self.defects_only = defects_only
+        self.frame = WORLD if axes is None else replace(WORLD, axes=axes)
         if scene.crystal:
-            self.frame = best_frame(scene.crystal, self.scales.slack, None if may_turn else hashable(axes))
+            self.frame = best_frame(scene.crystal, self.scales.slack, None if axes is None else hashable(axes))
         self.sources = sources_of(layout, self.frame, self.scales.spacing, defects_only)
         if not defects_only:
             refuse_collisions(self.sources, self.scales.spacing, self.frame.axes)
@@ -65,14 +64,14 @@ class Solver:
             values += group.outside_holes(probes, gaussians, scales, gradient)
         if self.accuracy.may_lose_digits:
             size = np.linalg.norm(values, axis=0) * (scales.spacing if gradient else 1)
-            self.accuracy.warn_if_noisy(size, self._rounding(probes, gaussians))
+            self.accuracy.warn_if_noisy(size, self.rounding(probes, gaussians))
         return values.T if gradient else values[0]
 
     def _outside_holes(self, window: Array, tighter: float) -> GaussianSum:
         hole = self.scales.hole
         return for_points(self.accuracy.target(window, hole, tighter, may_cancel=True), hole)
 
-    def _rounding(self, probes: Sequence[Probe], gaussians: GaussianSum) -> Array | float:
+    def rounding(self, probes: Sequence[Probe], gaussians: GaussianSum) -> Array | float:
         return sum(group.rounding(probes, gaussians, self.scales.hole) for group in self.groups if len(group.sources))
 
     def _contacts(self, probes: Sequence[Probe], radius: float) -> Contacts:
@@ -116,7 +115,7 @@ class Solver:
         if accuracy.may_lose_digits:
             marks = [np.unique([line.x.min(), line.middle, line.x.max()]) for line in lines]
             points = np.stack(np.meshgrid(*marks), axis=-1).reshape(-1, 3)
-            accuracy.warn_if_noisy(values, float(np.max(self._rounding(self.sources.probes(points), gaussians))))
+            accuracy.warn_if_noisy(values, float(np.max(self.rounding(self.sources.probes(points), gaussians))))
         return values
 
     def _mend_vacancies(self, values: Array, lines: Sequence[Line], gaussians: GaussianSum) -> None:
@@ -145,7 +144,7 @@ class Solver:
         total = energy.total_energy(ways, seconds) + energy.close_energy(self.sources, scales)
         if self.accuracy.may_lose_digits:
             middle = self.sources.probes(self.accuracy.bounds.mean(axis=1)[None])
-            noise = scales.largest_charge * self._rounding(middle, gaussians)
+            noise = scales.largest_charge * self.rounding(middle, gaussians)
             self.accuracy.warn_if_noisy(np.array(total / max(self.scene.site_count, 1)), noise)
         return total
 

@@ -1,4 +1,4 @@
-"""A potential on planes of any direction, whole or less its perfect crystal's."""
+"""A potential on planes of any direction."""
 
 import time
 from collections.abc import Sequence
@@ -21,22 +21,16 @@ KEPT_SOLVERS = 3
 _solvers: WeakKeyDictionary[Potential, dict[object, Solver]] = WeakKeyDictionary()
 
 
-def solver_in(potential: Potential, axes: Array | None, defects_only: bool = False) -> Solver:
-    """Along the rows of `axes`, or with None in the crystal's best frame."""
+def solver_in(potential: Potential, axes: Array) -> Solver:
+    """Along the rows of `axes`."""
     own = solver_of(potential)
-    if not defects_only and (axes is None or np.array_equal(axes, own.frame.axes)):
+    if np.array_equal(axes, own.frame.axes):
         return own
-    known, key = _solvers.get(potential, {}), (None if axes is None else hashable(axes), defects_only)
+    known, key = _solvers.get(potential, {}), hashable(axes)
     if key not in known:
-        solver = Solver(potential.scene, axes is None, defects_only, np.eye(3) if axes is None else axes)
+        solver = Solver(potential.scene, axes, own.defects_only)
         _solvers[potential] = known = dict([*known.items(), (key, solver)][-KEPT_SOLVERS:])
     return known[key]
-
-
-def point_values(potential: Potential, points: Array, defects_only: bool, gradient: bool = False) -> Array:
-    solver = solver_in(potential, None, defects_only)
-    values = solver.at(points @ solver.frame.axes.T, gradient=gradient)
-    return values @ solver.frame.axes if gradient else values
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +41,7 @@ class Plane:
     solver: Solver | None
 
 
-def plane_values(potential: Potential, axes: Array, lines: Sequence[Line], defects_only: bool, budget: Budget) -> Plane:
+def plane_values(potential: Potential, axes: Array, lines: Sequence[Line], budget: Budget) -> Plane:
     """The lines run along the rows of `axes`, the first two evenly spaced and the last a single height."""
     deadline = time.monotonic() + 2 * budget.seconds
 
@@ -59,13 +53,13 @@ def plane_values(potential: Potential, axes: Array, lines: Sequence[Line], defec
     plain = np.array_equal(axes, axes.astype(bool))
     order = axes.argmax(axis=1) if plain else np.arange(3)
     try:
-        solver = solver_in(potential, np.eye(3) if plain else axes, defects_only)
+        solver = solver_in(potential, np.eye(3) if plain else axes)
         separable = sum(axis.cost for each in solver.assemblies for axis in each.axes) <= MAX_FACTOR_COST
     except BudgetError:
         separable = False
     if separable:
         return Plane(solver.on_lines([lines[n] for n in np.argsort(order)], check).transpose(order)[..., 0], solver)
-    own = solver_in(potential, None, defects_only)
+    own = solver_of(potential)
     terms = len(own.gaussians_for(own.accuracy.bounds))
     cost = sum(min(group.cost_per_point(terms)) for group in own.groups if len(group.sources))
     side = int(np.clip((POINTWISE_BUDGET / max(cost, 1)) ** 0.5, 32, 256))
@@ -78,7 +72,7 @@ def plane_values(potential: Potential, axes: Array, lines: Sequence[Line], defec
     values = np.empty(len(points))
     for part in chunks(len(points), cost, 2e8):
         check()
-        values[part] = point_values(potential, points[part], defects_only)
+        values[part] = potential.at(points[part])
     return Plane(values.reshape(side, side), None)
 
 

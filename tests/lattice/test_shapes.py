@@ -7,8 +7,8 @@ from scenes import crystal, cubic, promise_excesses, random_box, random_cell, ra
 import latticeviz as lv
 from latticeviz.analysis.direct import list_sites
 from latticeviz.analysis.geometry import classify
-from latticeviz.analysis.sites import point_defects
 from latticeviz.lattice.picks import _words
+from latticeviz.lattice.sites import point_defects
 from latticeviz.lattice.supercell import rectangular
 from latticeviz.summation.potential import solver_of
 

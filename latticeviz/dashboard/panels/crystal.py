@@ -2,13 +2,26 @@
 
 from functools import partial
 
+import numpy as np
+
 from latticeviz.analysis.geometry import classify
-from latticeviz.dashboard.markup import Element, button, note, number, row, section, select
+from latticeviz.dashboard.markup import Element, button, choice, element, note, number, row, section, select
 from latticeviz.dashboard.store import Store
 from latticeviz.dashboard.wording import count
+from latticeviz.errors import InputError
 from latticeviz.io.presets import presets
-from latticeviz.lattice.reshape import resized
+from latticeviz.lattice.moments import cut_warning, is_neutral
+from latticeviz.lattice.reshape import resized, with_crystal
+from latticeviz.lattice.supercell import rectangular, rectangular_multiple
 from latticeviz.summation.potential import solver_of
+
+SURFACES = {
+    "cut": ("Cut surface", "Exactly these sites."),
+    "bulk": (
+        "Bulk surface",
+        "Add a fading shell of charges, so that the inside has the infinite crystal's potentials.",
+    ),
+}
 
 
 def _choose(store: Store, name: str) -> None:
@@ -39,6 +52,45 @@ def _empty(store: Store) -> None:
 def _geometry(store: Store) -> Element:
     solver = solver_of(store.potential)
     return note(f"{classify(solver).description}. Summed as {count(sum(map(len, solver.assemblies)), 'block')}.")
+
+
+def _surface(store: Store) -> list[Element]:
+    scene, crystal = store.scene, store.scene.crystal
+    assert crystal is not None
+
+    def choose(surface: str) -> None:
+        store.commit(with_crystal(store.scene, surface=surface))
+
+    parts = [choice("Surface", SURFACES, crystal.surface, choose)]
+    if (
+        crystal.surface == "cut"
+        and scene.kernel.name == "newton"
+        and is_neutral(crystal)
+        and (why := cut_warning(crystal))
+    ):
+        parts.append(element("p.caution", why))
+    if (
+        solver_of(store.potential).frame.loose
+        and np.count_nonzero(crystal.cell) > 3
+        and rectangular_multiple(crystal.cell) is not None
+    ):
+        tip = "The same lattice in a rectangular cell is far cheaper to sum. The edits are dropped."
+        parts.append(button("Use the rectangular cell", tip, partial(_make_rectangular, store)))
+    return parts
+
+
+def _make_rectangular(store: Store) -> None:
+    assert store.scene.crystal is not None
+    if (crystal := rectangular(store.scene.crystal)) is None:
+        raise InputError("uneven planes have no rectangular cell; give counts instead")
+    store.open(store.scene.replace(crystal=crystal, edits=()))
+
+
+def notes_section(store: Store) -> Element | None:
+    if not store.notes:
+        return None
+    close = button("Got it", "Hide these notes.", store.notes.clear)
+    return section("About this file", *(element("p.caution", text) for text in store.notes[:20]), close)
 
 
 def crystal_section(store: Store) -> Element:
@@ -72,6 +124,7 @@ def crystal_section(store: Store) -> Element:
         lattice,
         *(sizes if max(crystal.shape) >= 10**6 else [row(*sizes)]),
         _geometry(store),
+        *_surface(store),
         note(f"The planes along {' and '.join(uneven)} are uneven; a new count spaces them evenly.")
         if uneven
         else None,

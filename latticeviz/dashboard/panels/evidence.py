@@ -71,6 +71,12 @@ def status(store: Store, results: Results) -> list[Element]:
         (count(scene.site_count, "site"), f"Exactly {scene.site_count:,}."),
         (f"net charge {quantity(scene.net_charge, store.units.charge, signed=True)}", "The sum of all charges."),
     ]
+    if energies := results.energies.current:
+        tip = "The electrostatic energy minus the perfect crystal's, for point charges that do not relax."
+        items.append((f"unrelaxed defect energy {quantity(energies[0], store.units.energy, signed=True)}", tip))
+        if energies[1] is not None:
+            tip = "What it takes to part the two defects: positive if they attract."
+            items.append((f"binding {quantity(energies[1], store.units.energy, 4, True)}", tip))
     if reduced := results.reduced.current:
         ranks, cells = ", ".join(map(str, reduced.tucker.ranks)), math.prod(reduced.grid.shape)
         items += [

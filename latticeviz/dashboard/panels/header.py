@@ -1,23 +1,20 @@
 """The bar along the top."""
 
-import re
 from functools import partial
 
 from latticeviz.dashboard.markup import Element, button, element, menu
+from latticeviz.dashboard.panels.export import export_menu, file_stem
+from latticeviz.dashboard.results import Results
 from latticeviz.dashboard.store import Download, Store
 from latticeviz.io.presets import presets
 from latticeviz.io.scene_file import scene_text
-
-
-def file_stem(store: Store) -> str:
-    return re.sub(r"[^a-z0-9]+", "-", store.scene.title.lower().replace("×", "x")).strip("-")[:60] or "scene"
 
 
 def save(store: Store) -> None:
     store.downloads.append(Download(f"{file_stem(store)}.json", scene_text(store.scene).encode()))
 
 
-def header(store: Store) -> list[Element]:
+def header(store: Store, results: Results) -> list[Element]:
     examples = (
         button(scene.title, "Open this example.", partial(store.open, scene)) for scene in presets("examples").values()
     )
@@ -28,7 +25,13 @@ def header(store: Store) -> list[Element]:
         button("↶", "Take back the last change (Ctrl+Z).", store.undo, "Undo", "symbol", disabled=not store.past),
         button("↷", "Make the change again (Ctrl+Y).", store.redo, "Redo", "symbol", disabled=not store.future),
         element("span.title", store.scene.title, title=store.scene.title),
-        element("button", "Open", title="Open a scene file, or drop one on the page.", data_action="open"),
+        element(
+            "button",
+            "Open",
+            title="Open a scene, CIF, POSCAR, XYZ or CSV file, or drop one on the page.",
+            data_action="open",
+        ),
         button("Save", "Download the scene as a file.", partial(save, store)),
+        export_menu(store, results.exports.current),
         button("◐", "Switch between light and dark.", lambda: store.set(dark=not dark), "Theme", "symbol"),
     ]

@@ -5,15 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from latticeviz.analysis.sites import extent
-from latticeviz.dashboard.markup import Element, button, choice, element, number, row, slider, text_field, toggle
+from latticeviz.dashboard.markup import Element, button, choice, element, menu, number, row, slider, text_field, toggle
 from latticeviz.dashboard.store import PLANES, Store
 from latticeviz.dashboard.wording import with_unit
 from latticeviz.errors import InputError, shown
+from latticeviz.lattice.sites import extent
 
 TABS = {
     "slice": ("Slice", "Draw on a slice of the potential."),
+    "sites": ("Sites", "Site potentials, Madelung constants and energies."),
+    "profiles": ("Profiles", "The potential along a line, and its averages."),
     "method": ("Method", "The paper's steps, on this scene."),
+    "study": ("Study", "Vary one thing and plot what follows."),
 }
 TOOLS = {
     "pan": ("Pan", "Drag to move the view. With any tool, the wheel zooms and the right button pans."),
@@ -21,11 +24,18 @@ TOOLS = {
     "site": ("● Site", "Click or drag a box to put sites back as in the perfect crystal."),
     "impurity": ("◆ Impurity", "Click or drag a box to replace sites by the species and charge given."),
     "interstitial": ("▲ Interstitial", "Click to add an ion there, or drag a box to add one to each cell."),
+    "profile": ("╱ Profile", "Drag a line to plot the potential along it."),
 }
 DEPTHS = {False: ("This layer", "Draw in the layer shown."), True: ("All layers", "Draw through the whole crystal.")}
+SWITCHES = {
+    "contours": ("Contours", "Draw lines of equal potential."),
+    "arrows": ("Field arrows", "Draw the field within the slice; longer means stronger."),
+    "locked": ("Lock colours", "Keep the colour scale, so that an edit visibly changes the picture."),
+}
 SHOWN = {
     "total": ("Total", "The potential of all sites."),
     "defects": ("Defects only", "The potential minus the perfect crystal's."),
+    "sites": ("Site potentials", "Colour each site by the potential of all the others."),
     "blocks": ("Blocks", "Outline the blocks that the scene is summed in."),
     "tucker": ("Tucker", "The reduced tensor, cell by cell."),
     "error": ("Error map", "The Tucker tensor minus the canonical one, cell by cell."),
@@ -58,6 +68,10 @@ def _set_miller(store: Store, text: str) -> None:
     if len(words) != 3 or max(map(len, words)) > 9:
         raise InputError(f"hkl: found {shown(text)}; type three whole numbers, such as 1 1 0")
     store.turn("hkl", tuple(map(int, words)))
+
+
+def _switch(store: Store, name: str, on: bool) -> None:
+    store.set(**{name: on})
 
 
 def viewbar(store: Store) -> list[Element]:
@@ -96,11 +110,13 @@ def viewbar(store: Store) -> list[Element]:
         ),
         row(
             choice("Show", SHOWN, settings.show, lambda v: store.set(show=v)),
-            toggle(
-                "Lock colours",
-                "Keep the colour scale, so that an edit visibly changes the picture.",
-                settings.locked,
-                lambda v: store.set(locked=v),
+            menu(
+                "Overlays",
+                "Contours, field arrows and the colour scale.",
+                *(
+                    toggle(label, tip, getattr(settings, name), partial(_switch, store, name))
+                    for name, (label, tip) in SWITCHES.items()
+                ),
             ),
             element(
                 "span.key", element("i.positive"), "+", element("i.negative"), "−", title="The sign of a site's charge."

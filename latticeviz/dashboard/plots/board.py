@@ -22,10 +22,12 @@ from latticeviz.dashboard.plots.theme import Theme
 from latticeviz.dashboard.results import Results
 from latticeviz.dashboard.store import Store
 from latticeviz.dashboard.wording import with_unit
+from latticeviz.lattice.frames import hashable
 
 QUANTITIES = {
     "total": "potential",
     "blocks": "potential",
+    "sites": "site potential",
     "defects": "potential of the defects",
     "tucker": "Tucker tensor",
     "error": "Tucker − canonical",
@@ -60,6 +62,9 @@ class Board:
         settings, updates = store.settings, list[Update]()
         if (picture := results.picture.value) and self._is_new("slice", picture, settings.locked):
             updates.append(self._slice(store, picture))
+        if self._is_new("profile", settings.line, hashable(store.axes)):
+            ends = settings.line and np.reshape(settings.line, (2, 3)) @ store.axes[:2].T
+            updates.append(partial(self.slice.show_line, "profile", ends))
         if reduced := results.reduced.value:
             axis = settings.axis
             x = reduced.grid.centres(axis)
@@ -99,10 +104,15 @@ def _error_bars(store: Store, results: Results) -> list[Bar]:
     measured, reduced = results.measured.current, results.reduced.current
     median, worst = results.cell_errors.current or (None, None)
     against = f"Worst of {measured.points} points vs {measured.reference}" if measured else "The sum is being checked"
+    norm = (
+        "Frobenius norm, over the long range’s"
+        if reduced and reduced.separated
+        else "Tucker vs canonical, Frobenius norm"
+    )
     return [
         Bar(against, measured and measured.error, store.scene.tolerance),
         Bar(
-            "Tucker vs canonical, Frobenius norm",
+            norm,
             reduced and reduced.approximation.error,
             reduced and reduced.tolerance,
         ),

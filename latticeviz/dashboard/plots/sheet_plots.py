@@ -13,7 +13,7 @@ def laid_out(charts: Sequence[Chart], theme: Theme) -> Any:
     """Belongs to no document yet, so any thread may build it."""
     from latticeviz.figures.interactive import bokeh_figure  # HoloViews takes a second to import
 
-    columns, children = 2 if len(charts) > 2 else 1, []
+    columns, children = 2 if len(charts) > 3 else 1, []
     for number, chart in enumerate(charts):
         figure = bokeh_figure(chart)
         figure.update(name=f"chart-{number}", context_menu=None, min_border=6, min_border_right=16)

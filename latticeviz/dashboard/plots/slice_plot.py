@@ -1,6 +1,7 @@
 """The slice, with the sites drawn over it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from bokeh.models import (
@@ -11,15 +12,21 @@ from bokeh.models import (
     Range1d,
 )
 
-from latticeviz.analysis.sites import Kind
 from latticeviz.arrays import Array
 from latticeviz.dashboard.picture import Picture
 from latticeviz.dashboard.plots.theme import MUTED, Theme, blank_figure, label_axis, restyle, short_numbers
 from latticeviz.figures.chart import SERIES, palette_for
+from latticeviz.lattice.sites import Kind
 
 # By Kind: regular, vacancy, impurity, displaced, interstitial.
 MARKERS = np.array(["circle", "square", "diamond", "hex", "triangle"])
 FILLS = np.array(["#ffffff", "#ffffff", "#ffd43b", "#e5b8ff", "#63e6be"])
+LINES: dict[str, dict[str, Any]] = {
+    "outline": {"line_color": MUTED, "line_width": 1.5},
+    "contours": {"line_color": "#14181f", "line_alpha": 0.45},
+    "arrows": {"line_color": "#14181f", "line_alpha": 0.85, "line_width": 1.4},
+    "profile": {"line_color": "#0b9b6b", "line_width": 3},
+}
 GROWTH = np.array([1.0, 1.5, 2.6, 1.7, 2.1])
 
 
@@ -37,16 +44,17 @@ class SlicePlot:
         self.figure = plot = blank_figure(
             "slice", min_border_left=62, min_border_bottom=46, min_border_right=100, **ranges
         )
-        self._mapper = LinearColorMapper(palette_for((-1, 1)), low=-1, high=1, syncable=False)
+        self._mapper = LinearColorMapper(palette_for((-1, 1)), low=-1, high=1, nan_color="#00000000", syncable=False)
         self._image = ColumnDataSource({key: [] for key in ("image", "x", "y", "dw", "dh")}, syncable=False)
-        columns = ("x", "y", "marker", "size", "fill", "alpha", "kind", "species", "charge")
+        columns = ("x", "y", "marker", "size", "fill", "alpha", "kind", "species", "charge", "potential")
         self._sites = ColumnDataSource({key: [] for key in columns}, syncable=False)
-        self._outline = ColumnDataSource({"x": [], "y": []}, syncable=False)
         plot.image("image", "x", "y", "dw", "dh", source=self._image, color_mapper=self._mapper, name="potential")
-        plot.line("x", "y", source=self._outline, line_color=MUTED, line_width=1.5, name="outline")
         self._blocks = ColumnDataSource(
             {key: [] for key in ("left", "right", "bottom", "top", "colour")}, syncable=False
         )
+        self._lines = {name: ColumnDataSource({"x": [], "y": []}, syncable=False) for name in LINES}
+        for name, looks in LINES.items():
+            plot.line("x", "y", source=self._lines[name], name=name, **looks)
         sides = "left", "right", "top", "bottom"
         plot.quad(*sides, fill_color=None, line_color="white", line_width=4.5, source=self._blocks)
         plot.quad(*sides, color="colour", fill_alpha=0.1, line_width=2.5, source=self._blocks, name="blocks")
@@ -62,6 +70,12 @@ class SlicePlot:
     def restyle(self, theme: Theme) -> None:
         restyle(self.figure, theme)
 
+    def show_line(self, name: str, points: Array | None) -> None:
+        """`points` is (m, 2), with NaN where the pen lifts."""
+        x, y = (np.empty((0, 2)) if points is None else points).T.copy()
+        if len(x) or len(self._lines[name].data["x"]):
+            self._lines[name].data = {"x": x, "y": y}
+
     def show(self, picture: Picture, limits: tuple[float, float], labels: Labels, view: Array) -> None:
         (left, right), (bottom, top) = picture.area.tolist()
         self._image.data = {
@@ -75,9 +89,9 @@ class SlicePlot:
         self._mapper.update(low=limits[0], high=limits[1])
         if self._mapper.palette != palette:
             self._mapper.palette = palette
-        self._sites.data = _markers(picture)
-        if len(picture.outline) or len(self._outline.data["x"]):
-            self._outline.data = {"x": picture.outline[:, 0].copy(), "y": picture.outline[:, 1].copy()}
+        self._sites.data = _markers(picture, limits)
+        for name in ("outline", "contours", "arrows"):
+            self.show_line(name, getattr(picture, name))
         if picture.blocks is not None or len(self._blocks.data["left"]):
             sides = np.empty((4, 0)) if picture.blocks is None else picture.blocks.reshape(-1, 4).T.copy()
             colours = [SERIES[n % len(SERIES)] for n in range(sides.shape[1])]
@@ -89,7 +103,7 @@ class SlicePlot:
             label_axis(axis, name, labels.length_unit, ends)
 
 
-def _markers(picture: Picture) -> dict[str, object]:
+def _markers(picture: Picture, limits: tuple[float, float]) -> dict[str, object]:
     sites = picture.sites
     kind = sites.kind.astype(np.int32)
     regular = float(np.clip(0.2 * picture.spacing_pixels, 3, 13))
@@ -98,14 +112,23 @@ def _markers(picture: Picture) -> dict[str, object]:
     quiet = vacant & (vacant.sum() > 40)
     crowded = (kind != Kind.REGULAR).sum() > 40
     size = np.where(kind == Kind.REGULAR, regular, GROWTH[kind] * max(regular, 3 if crowded else 6.5))
+    size, fill = (
+        np.where(quiet, regular, size),
+        np.where((kind == Kind.REGULAR) & (sites.charge < 0), "#14181f", FILLS[kind]),
+    )
+    if (values := picture.site_values) is not None:
+        palette = np.array(palette_for(limits))
+        fill = palette[np.interp(values, limits, [0, len(palette) - 1]).round().astype(int)]
+        size = np.where(quiet, regular, np.clip(0.62 * picture.spacing_pixels, 9, 44))
     return {
         "x": picture.places[:, 0].copy(),
         "y": picture.places[:, 1].copy(),
         "marker": MARKERS[kind].tolist(),
-        "size": np.where(quiet, regular, size).astype(np.float32),
-        "fill": np.where((kind == Kind.REGULAR) & (sites.charge < 0), "#14181f", FILLS[kind]).tolist(),
+        "size": size.astype(np.float32),
+        "fill": fill.tolist(),
         "alpha": (np.where(quiet, 0.35, 1.0) * (0.4 if picture.off_layer else 1)).astype(np.float32),
         "kind": kind,
         "species": sites.species.tolist(),
         "charge": sites.charge,
+        "potential": np.full(len(sites), np.nan) if values is None else values,
     }

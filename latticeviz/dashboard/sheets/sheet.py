@@ -1,6 +1,6 @@
 """What a tab shows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,3 +13,5 @@ class Sheet:
     charts: Sequence[Chart]
     text: Sequence[Element] = ()
     layout: Any = None
+    # Text with controls in it, drawn afresh from the store.
+    live: Callable[[Any], list[Element]] | None = None

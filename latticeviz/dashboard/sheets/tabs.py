@@ -9,12 +9,12 @@ from latticeviz.dashboard.markup import Element, element
 from latticeviz.dashboard.plots.sheet_plots import laid_out
 from latticeviz.dashboard.plots.theme import Theme
 from latticeviz.dashboard.reduction import Reduced
-from latticeviz.dashboard.sheets import method
+from latticeviz.dashboard.sheets import method, profiles, sites, study
 from latticeviz.dashboard.sheets.sheet import Sheet
 from latticeviz.dashboard.store import Store
 from latticeviz.tensor.budget import Budget
 
-TABS = {"method": method}
+TABS = {"sites": sites, "profiles": profiles, "method": method, "study": study}
 
 
 def sheet_inputs(store: Store, reduced: Reduced | None) -> tuple[Any, ...] | None:
@@ -33,7 +33,9 @@ def sheet_controls(store: Store) -> list[Element]:
     return tab.controls(store) if (tab := TABS.get(store.settings.tab)) else []
 
 
-def sheet_text(job: Job) -> list[Element]:
+def sheet_text(store: Store, job: Job) -> list[Element]:
     if job.failure and job.wanted and not job.is_behind:
         return [element("p.problem", str(job.failure), role="alert")]
-    return list(job.value.text) if job.value and job.wanted and job.done and job.done[0] == job.wanted[0] else []
+    if not (job.value and job.wanted and job.done and job.done[0] == job.wanted[0]):
+        return []
+    return [*job.value.text, *(job.value.live(store) if job.value.live else ())]

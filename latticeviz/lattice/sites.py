@@ -172,6 +172,20 @@ def point_defects(scene: Scene) -> Sites:
     return sites_in(scene, np.eye(3), np.array([[-1e40, 1e40]] * 3), defects_only=True)
 
 
+def all_point_defects(scene: Scene) -> Sites:
+    """Every site that differs from the perfect crystal, if they are few enough to list."""
+    layout = layout_of(scene)
+    boxes = changes(layout).boxes
+    if (count := boxes.sizes.sum() + len(layout.inserted)) > MAX_DEFECT_MARKS:
+        raise BudgetError(
+            f"edits: found about {count:.2g} changed sites; use at most {MAX_DEFECT_MARKS:,} point defects"
+        )
+    sites = boxes.split(range(3))[0]
+    index = np.column_stack([sites.first, sites.basis])
+    found = described(layout, index[group_rows(*index.T)[0]])
+    return found[found.kind != Kind.REGULAR]
+
+
 def sites_near(crystal: Crystal, point: Array, cells: int = 2) -> Array:
     """(m, 4): the sites of the few cells nearest to a point, which may lie outside the crystal."""
     middle = point @ np.linalg.inv(crystal.cell) - crystal.fractions.mean(axis=0)

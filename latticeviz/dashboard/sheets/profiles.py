@@ -1,0 +1,109 @@
+"""The Profiles tab."""
+
+from typing import Any
+
+import numpy as np
+
+from latticeviz.analysis.profiles import line_profile, planar_average, radial_average
+from latticeviz.arrays import Array
+from latticeviz.dashboard.markup import Element, button, choice, note, row
+from latticeviz.dashboard.reduction import Reduced
+from latticeviz.dashboard.sheets.sheet import Sheet
+from latticeviz.dashboard.store import Camera, Store
+from latticeviz.dashboard.wording import quantity, with_unit
+from latticeviz.errors import BudgetError
+from latticeviz.figures.chart import Chart, Series
+from latticeviz.lattice.frames import Axes, hashable
+from latticeviz.lattice.scene import scene_units
+from latticeviz.lattice.sites import extent, point_defects
+from latticeviz.summation.potential import Potential, solver_of
+from latticeviz.tensor.budget import Budget
+
+SOURCES = {
+    False: ("Total", "Profiles of the whole potential."),
+    True: ("Defects only", "Profiles of the change alone."),
+}
+
+
+def controls(store: Store) -> list[Element]:
+    return [
+        row(
+            choice(
+                "Profiles of",
+                SOURCES,
+                store.settings.show == "defects",
+                lambda v: store.set(show="defects" if v else "total"),
+            ),
+            button(
+                "Draw a line",
+                "Go to the slice and drag the line there.",
+                lambda: store.set(tab="slice", tool="profile"),
+            ),
+        )
+    ]
+
+
+def inputs(store: Store, reduced: Reduced | None) -> tuple[Any, ...]:
+    potential = store.potential.defects_only() if store.settings.show == "defects" else store.potential
+    return potential, hashable(store.axes), store.camera, store.settings.line, store.directions[2]
+
+
+def _place(point: Array) -> str:
+    return f"({', '.join(quantity(round(x, 12), digits=4 if abs(x) < 1e4 else 11) for x in point)})"
+
+
+def _without_peaks(values: Array) -> tuple[float, float] | None:
+    low, high = np.percentile(values, [4, 96])
+    room = high - low
+    return (max(values.min(), low - room) - room / 20, min(values.max(), high + room) + room / 20) if room else None
+
+
+def build(
+    potential: Potential, plane: Axes, camera: Camera, line: tuple[float, ...] | None, normal: str, budget: Budget
+) -> Sheet:
+    scene, axes, spacing = potential.scene, np.array(plane), solver_of(potential).scales.spacing
+    units, window, defects = scene_units(scene), camera.window(axes), point_defects(scene)
+    centre = np.array(camera.centre)
+    if len(defects):
+        centre = defects.positions[np.argmin(np.linalg.norm(defects.positions - centre, axis=1))]
+    through = (axes @ centre)[1]
+    start, end = np.reshape(line, (2, 3)) if line else np.array([[u, through, window[2, 0]] for u in window[0]]) @ axes
+    label = with_unit("potential", units.potential)
+    distances, values = line_profile(potential, start, end, 600, budget)
+    title = f"Line from {_place(start)} to {_place(end)}"
+    charts = [
+        Chart(
+            title,
+            with_unit("distance", units.length),
+            label,
+            [Series(distances, values)],
+            y_range=_without_peaks(values),
+        )
+    ]
+    radii = (np.arange(40) + 0.63) * min(np.ptp(window[0]) / 2, 8 * spacing) / 40
+    averages = radial_average(potential, centre, radii, budget)
+    charts.append(
+        Chart(
+            f"Sphere average about {_place(centre)}",
+            with_unit("radius", units.length),
+            label,
+            [Series(radii, averages, style="joined")],
+        )
+    )
+    text = [
+        note(
+            "Peaks at the sites are cut off. Each sphere is sampled at 200 points; "
+            "the planar average is exact, over the visible part of the crystal."
+        )
+    ]
+    bounds = extent(scene, axes) + spacing * np.array([[-0.5, 0.5], [-0.5, 0.5], [-3, 3]])
+    window[2] = window[2] + np.ptp(window[0]) * np.array([-1, 1])
+    inside = np.clip(bounds, window[:, :1], window[:, 1:])
+    try:
+        heights, averages = planar_average(
+            potential, axes, np.where(np.ptp(inside, axis=1, keepdims=True) > 0, inside, window), 500, budget
+        )
+        charts.append(Chart("Planar average", with_unit(normal, units.length), label, [Series(heights, averages)]))
+    except BudgetError as error:
+        text.append(note(f"No planar average: {error}"))
+    return Sheet(charts, text)

@@ -1,0 +1,95 @@
+import io
+
+import numpy as np
+import pytest
+from ase.io.cube import read_cube
+
+import latticeviz as lv
+
+PERICLASE = b"""data_periclase
+_cell_length_a 4.212
+_cell_length_b 4.212
+_cell_length_c 4.212
+_cell_angle_alpha 90
+_cell_angle_beta 90
+_cell_angle_gamma 90
+_symmetry_space_group_name_H-M 'F m -3 m'
+loop_
+_atom_site_label
+_atom_site_fract_x
+_atom_site_fract_y
+_atom_site_fract_z
+Mg1 0 0 0
+O1 0.5 0.5 0.5
+"""
+
+
+def number_after(text, words):
+    return float(text.split(words)[1].split()[0].replace("−", "-"))
+
+
+def test_upload_a_cif_remove_an_oxygen_and_read_its_energy(dashboard):
+    dashboard.upload("MgO.cif", PERICLASE)
+    assert "guess" in dashboard.text(".sidebar").lower()
+    places = np.array([dashboard.column("sites", name) for name in "xy"]).T
+    oxygen = places[np.array(dashboard.column("sites", "species")) == "O"]
+    dashboard.click(*oxygen[np.linalg.norm(oxygen - places.mean(axis=0), axis=1).argmin()])
+    expected = 4 * 1.747564594633182 * 14.399645 / 2.106
+    assert number_after(dashboard.text(".status"), "defect energy") == pytest.approx(expected, abs=1e-3)
+    dashboard.enter("Charge of Mg", 1)
+    dashboard.enter("Charge of O", -1)
+    dashboard.press("Bulk surface")
+    assert number_after(dashboard.text(".status"), "defect energy") == pytest.approx(expected / 4, abs=1e-3)
+
+
+def test_site_potentials_as_colours_and_as_a_sorted_table(dashboard):
+    dashboard.press("Site potentials")
+    x, y, shown = (dashboard.column("sites", name) for name in ("x", "y", "potential"))
+    want = lv.DirectSum(lv.preset("salt")).at_sites(np.column_stack([x, y, np.full(len(x), 5.64)]))
+    assert shown == pytest.approx(want, abs=1e-5)
+    dashboard.press("Sites")
+    assert "1.747565" in dashboard.text(".sheet-text")
+    dashboard.press("Sort by potential")
+    top = dashboard.page.locator(".sheet-text table").last.locator("tbody tr td:last-child").first.inner_text()
+    assert float(top) == pytest.approx(want.max(), abs=1e-4)
+
+
+def test_a_polar_crystal_explains_its_field_and_offers_the_bulk(dashboard):
+    dashboard.choose("Lattice", "CsCl")
+    assert "polar" in dashboard.text(".sidebar .caution")
+    dashboard.press("Bulk surface")
+    assert dashboard.page.locator(".sidebar .caution").count() == 0
+
+
+def test_a_line_drawn_with_the_mouse_and_the_overlays(dashboard):
+    dashboard.page.locator("summary", has_text="Overlays").click()
+    dashboard.page.get_by_label("Contours").check()
+    dashboard.page.get_by_label("Field arrows").check()
+    dashboard.settle()
+    assert min(len(dashboard.column(name, "x")) for name in ("contours", "arrows")) > 1000
+    dashboard.press("╱ Profile")
+    dashboard.drag((1, 1.4), (30, 1.4))
+    x, y = np.array([dashboard.column("profile", name) for name in "xy"])
+    curve = dashboard.page.evaluate(
+        "Array.from(Bokeh.documents[0].get_model_by_name('chart-0').renderers[0].data_source.data.y)"
+    )
+    along = (np.arange(len(curve)) + 0.5) / len(curve)
+    points = np.column_stack([np.interp(along, [0, 1], x), np.interp(along, [0, 1], y), np.full(len(curve), 5.64)])
+    assert curve == pytest.approx(lv.DirectSum(lv.preset("salt")).at(points), abs=1e-5)
+
+
+def test_every_export_downloads_at_the_size_it_states(dashboard):
+    for label, suffix in [
+        ("VTK image, for ParaView", ".vti"),
+        ("Tensors as NPZ", ".npz"),
+        ("Sites and charges as XYZ", ".xyz"),
+        ("Python script", ".py"),
+        ("CSV of the grid", ".csv"),
+        ("Gaussian cube, for VESTA", ".cube"),
+    ]:
+        name, data = dashboard.download(lambda label=label: dashboard.menu("Export", label))
+        assert name.endswith(suffix)
+        assert len(data) > 500
+    stated = dashboard.page.locator(f"[data-key='{label}']").text_content().split("(")[1].removeprefix("about ")
+    assert len(data) / 1e6 == pytest.approx(float(stated.split()[0]), rel=0.05)
+    assert len(read_cube(io.StringIO(data.decode()))["atoms"]) == 671
