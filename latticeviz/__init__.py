@@ -6,7 +6,7 @@ The names here are the public API. Modules below are internal and may change.
 from latticeviz.analysis.direct import DirectSum
 from latticeviz.analysis.galerkin import GaussianOrbital, galerkin
 from latticeviz.analysis.madelung import madelung
-from latticeviz.errors import AccuracyWarning, InputError
+from latticeviz.errors import AccuracyWarning, InputError, InputWarning
 from latticeviz.grid import Grid
 from latticeviz.io.files import load, save
 from latticeviz.io.presets import preset
@@ -25,6 +25,7 @@ __all__ = [
     "GaussianOrbital",
     "Grid",
     "InputError",
+    "InputWarning",
     "Potential",
     "Scene",
     "Tucker",

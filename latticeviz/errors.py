@@ -9,6 +9,10 @@ class BudgetError(InputError):
     """Sound input whose result would cost more memory or time than allowed."""
 
 
+class InputWarning(UserWarning):
+    """A file was read, but something in it was guessed, mended or looks wrong."""
+
+
 class AccuracyWarning(UserWarning):
     """Rounding keeps a result from the tolerance. `reached` estimates the accuracy that it has."""
 
