@@ -3,11 +3,11 @@
 import sys
 from collections.abc import Sequence
 
-from latticeviz.cli import paper, run, serve
+from latticeviz.cli import paper, run, serve, sweep
 from latticeviz.cli.console import one_line
 from latticeviz.errors import InputError
 
-COMMANDS = {"run": run.command, "paper": paper.command}
+COMMANDS = {"run": run.command, "sweep": sweep.command, "paper": paper.command}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

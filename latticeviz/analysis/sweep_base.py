@@ -1,0 +1,99 @@
+"""What every kind of study has: a scene, options, and a way from a value to the scene to solve."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from latticeviz.analysis.sweep_defects import Defect, own_defects, vacancy
+from latticeviz.analysis.sweep_values import Column, Range
+from latticeviz.arrays import Array
+from latticeviz.errors import InputError
+from latticeviz.lattice.crystal import Crystal
+from latticeviz.lattice.scene import Scene
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves the choice to the kind. `site` asks for a vacancy on that basis site, not the scene's defects."""
+
+    site: int | None = None
+    partner: int | None = None
+    axis: int | None = None
+    parameter: str | None = None
+    count: int | None = None
+    concentration: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One row's scene, where its site potential is taken, and a length that goes with the swept value."""
+
+    scene: Scene
+    probe: Array | None = None
+    length: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """A study, short of its values. `takes` names the options that it reads, and `least` bounds whole values."""
+
+    scene: Scene
+    options: Options = Options()
+    name: ClassVar[str]
+    takes: ClassVar[tuple[str, ...]] = ()
+    least: ClassVar[int | None] = None
+
+    @property
+    def swept(self) -> Column:
+        raise NotImplementedError
+
+    @property
+    def quantities(self) -> Sequence[str]:
+        raise NotImplementedError
+
+    @property
+    def default_range(self) -> Range:
+        raise NotImplementedError
+
+    @property
+    def description(self) -> str:
+        raise NotImplementedError
+
+    def case(self, value: Any) -> Case:
+        raise NotImplementedError
+
+    def values(self, chosen: Range) -> list[float]:
+        return chosen.values(self.least)
+
+    @property
+    def crystal(self) -> Crystal:
+        if self.scene.crystal is None:
+            raise InputError(f"crystal: found none, and a {self.name} study needs one; sweep a kernel or the tolerance")
+        return self.scene.crystal
+
+    @cached_property
+    def own(self) -> list[Defect]:
+        return own_defects(self.scene)
+
+    @cached_property
+    def defects(self) -> list[Defect]:
+        return (self.options.site is None and self.own) or [vacancy(self.crystal, self.options.site or 0)]
+
+    @property
+    def axis(self) -> int:
+        """The last of the longest, unless one is chosen."""
+        return 2 - int(np.argmax(self.crystal.shape[::-1])) if self.options.axis is None else self.options.axis
+
+    def _naming(self, defects: Sequence[Defect]) -> str:
+        return " and the ".join(each.name for each in defects) if len(defects) < 4 else f"{len(defects)} point defects"
+
+    def _leaving_out(self, defects: Sequence[Defect]) -> str:
+        whole = self.options.site is None and self.own and all(each in defects for each in self.own)
+        return " The scene's other edits are left out." if self.scene.edits and not whole else ""
+
+
+def energies_of(defects: int) -> list[str]:
+    return ["site potential", "defect energy", *["binding energy"] * (defects > 1)]

@@ -1,0 +1,86 @@
+"""An ensemble of seeded random defects."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+from latticeviz.analysis.sweep_base import Case, Sweep
+from latticeviz.analysis.sweep_defects import vacancy
+from latticeviz.analysis.sweep_values import Column, Range
+from latticeviz.errors import InputError
+from latticeviz.lattice.edits import Edit
+from latticeviz.lattice.scene import Scene
+from latticeviz.lattice.selection import Random
+from latticeviz.lattice.sites import Kind
+
+# Sets apart the seeds of a scene's several random edits.
+SEED_STRIDE = 10**12
+
+
+class Ensemble(Sweep):
+    name, takes, least = "ensemble", ("site", "count", "concentration"), 0
+
+    @property
+    def swept(self) -> Column:
+        return Column("seed")
+
+    @property
+    def quantities(self) -> Sequence[str]:
+        return ["sites", "defect energy", "binding energy", "energy per site"]
+
+    @property
+    def default_range(self) -> Range:
+        return Range(0, 39, 40)
+
+    def values(self, chosen: Range) -> list[float]:
+        """The seeds count up from the first."""
+        return Range(chosen.low, chosen.low + max(chosen.points, 1) - 1, chosen.points).values(self.least)
+
+    @cached_property
+    def _template(self) -> tuple[Scene, str]:
+        """A scene whose random edits need only their seeds, and what they are."""
+        crystal, options = self.crystal, self.options
+        if options.count is not None and options.concentration is not None:
+            raise InputError("count: found a concentration too; give one")
+        amount = {key: value for key in ("count", "concentration") if (value := getattr(options, key)) is not None}
+        if options.site is None and any(map(_random_of, self.scene.edits)):
+            scene = _with_randoms(self.scene, lambda old: {"seed": old.seed} | amount if amount else dict(old))
+            return scene, "The scene's random edits are drawn anew for each seed."
+        scatterable = [each for each in self.defects if each.kind in (Kind.VACANCY, Kind.IMPURITY)]
+        defect = scatterable[0] if scatterable else vacancy(crystal, 0)
+        host = crystal.basis[defect.basis]
+        alike = [
+            n for n, site in enumerate(crystal.basis) if (site.species, site.charge) == (host.species, host.charge)
+        ]
+        sites = crystal.site_count // len(crystal.basis) * len(alike)
+        random = {"seed": 0} | (amount or {"count": min(max(sites // 20, 2), 10, sites)})
+        scene = self.scene.replace(edits=())
+        if defect.kind == Kind.VACANCY:
+            scene = scene.remove(basis=alike, random=random)
+        else:
+            scene = scene.substitute(defect.species, defect.charge, basis=alike, random=random)
+        number = _random_of(scene.edits[0]).number_of(sites)
+        text = f"Each seed puts the {defect.name} on {number:,} of the {sites:,} {host.species} sites."
+        return scene, text + self._leaving_out([defect])
+
+    @property
+    def description(self) -> str:
+        return self._template[1]
+
+    def case(self, value: int) -> Case:
+        scene = self._template[0]
+        # Edits that share a seed go on sharing one, so that a pair in one cell stays a pair.
+        seeds = list(dict.fromkeys(random.seed for random in map(_random_of, scene.edits) if random))
+        return Case(_with_randoms(scene, lambda old: dict(old) | {"seed": value + SEED_STRIDE * seeds.index(old.seed)}))
+
+
+def _random_of(edit: Edit) -> Any:
+    return None if edit.do == "insert" else edit.where.random
+
+
+def _with_randoms(scene: Scene, changed: Callable[[Random], dict[str, Any]]) -> Scene:
+    edits: list[Any] = list(scene.edits)
+    for number, edit in enumerate(edits):
+        if random := _random_of(edit):
+            edits[number] = dict(edit) | {"where": dict(edit.where) | {"random": changed(random)}}
+    return scene.replace(edits=edits)
