@@ -1,13 +1,21 @@
 """What the commands share: parsing, finding a scene, and text that is safe to print."""
 
 import argparse
+import os
+import re
+import sys
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NoReturn
 
 from latticeviz.errors import InputError, shown
-from latticeviz.io.files import load
+from latticeviz.io.files import Loaded, prepared, read
 from latticeviz.io.presets import preset, preset_names
-from latticeviz.lattice.scene import Scene
+from latticeviz.io.readers.build import Choices
+from latticeviz.io.readers.structure import is_count
+from latticeviz.io.text import read_bytes
+
+SCENE_FLAGS = ("charges", "repeat", "surface", "rectangular")
 
 
 class Parser(argparse.ArgumentParser):
@@ -19,12 +27,53 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
 
-def named_scene(name: str) -> Scene:
-    if not Path(name).is_file() and name.lower() in map(str.lower, preset_names()):
-        return preset(name)
-    if not Path(name).exists() and not Path(name).suffix:
+def _charges(text: str) -> dict[str, float] | list[float]:
+    items = [item.rpartition("=") for item in re.sub(r"\s*=\s*", "=", text).replace(",", " ").split()]
+    names = [name for name, _, _ in items]
+    advice = f"found {shown(text)}; write Na=1,Cl=-1 with each name once, or one number for each site"
+    try:
+        values = [float(Fraction(value) if "/" in value else value) for _, _, value in items]
+    except (ValueError, ArithmeticError):
+        raise argparse.ArgumentTypeError(advice) from None
+    if values and not any(names):
+        return values
+    if not values or not all(names) or len(set(names)) < len(names):
+        raise argparse.ArgumentTypeError(advice)
+    return dict(zip(names, values, strict=True))
+
+
+def _repeat(text: str) -> list[int]:
+    words = re.split(r"[\s,x×]+", text.strip())
+    if len(words) not in (1, 3) or not all(map(is_count, words)):
+        raise argparse.ArgumentTypeError(f"found {shown(text)}; write one count, or three as in 8,8,4")
+    return [int(word) for word in words] * (3 // len(words))
+
+
+def add_scene_arguments(parser: Parser, optional: bool = False) -> None:
+    """The arguments that `chosen_scene` reads."""
+    formats = "a scene file, CIF, POSCAR, XYZ or CSV, or the name of a preset"
+    parser.add_argument("scene", nargs="?" if optional else None, metavar="FILE or PRESET", help=formats)
+    group = parser.add_argument_group("opening a structure")
+    group.add_argument(
+        "--charges", type=_charges, metavar="Na=1,Cl=-1", help="by species or label, or one for each site"
+    )
+    group.add_argument("--repeat", type=_repeat, metavar="N[,N,N]", help="cells along each lattice vector")
+    group.add_argument("--surface", choices=["cut", "bulk"], help="bulk gives the infinite crystal's potentials inside")
+    group.add_argument("--rectangular", action="store_true", help="switch to the lattice's rectangular cell")
+
+
+def chosen_scene(options: argparse.Namespace) -> Loaded:
+    """Prints the notes to standard error."""
+    name, keys = options.scene, {key: getattr(options, key) for key in SCENE_FLAGS}
+    if not os.path.isfile(name) and name.lower() in map(str.lower, preset_names()):
+        loaded = prepared(preset(name), Choices(**keys))
+    elif not os.path.exists(name) and not Path(name).suffix:
         raise InputError(f"found no file or preset {shown(name)}; the presets are {', '.join(preset_names())}")
-    return load(name)
+    else:
+        loaded = read(read_bytes(name), Path(name).name, **keys)
+    for note in loaded.notes:
+        print(f"note: {one_line(note)}", file=sys.stderr)
+    return loaded
 
 
 def one_line(text: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from latticeviz.cli.console import Parser, named_scene
+from latticeviz.cli.console import SCENE_FLAGS, Parser, add_scene_arguments, chosen_scene
 from latticeviz.io.presets import preset_names
 from latticeviz.summation.potential import solve
 
@@ -13,13 +13,15 @@ def command(arguments: Sequence[str], others: Iterable[str]) -> None:
         description="Serve the dashboard on this machine.",
         epilog=f"Other commands: {', '.join(others)}; each has its own --help. Presets: {', '.join(preset_names())}.",
     )
-    parser.add_argument("scene", nargs="?", metavar="FILE or PRESET", help="the scene to open on")
+    add_scene_arguments(parser, optional=True)
     parser.add_argument("--port", type=int, help="default: 5006, or any free port if that is taken")
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
     options = parser.parse_args(arguments)
     if options.port is not None and not 0 <= options.port < 2**16:
         parser.error(f"--port: found {options.port}; use 0 to 65535")
-    scene = solve(named_scene(options.scene)).scene if options.scene else None
+    if not options.scene and (flag := next((flag for flag in SCENE_FLAGS if getattr(options, flag)), None)):
+        parser.error(f"--{flag}: found no file or preset to apply it to")
+    scene = solve(chosen_scene(options).scene).scene if options.scene else None
     from latticeviz.dashboard.server import serve  # Panel takes seconds to import
 
     serve(scene, options.port, not options.no_browser)

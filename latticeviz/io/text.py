@@ -13,6 +13,7 @@ from latticeviz.errors import InputError, shown
 MAX_FILE_BYTES = 20_000_000
 PathLike = str | os.PathLike[str]
 
+_NOT_TEXT = "the file is not text; unpack it, or save it as plain text in UTF-8"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,20 +44,35 @@ def decode(data: bytes) -> str:
     """Text with no byte-order mark and with \\n ending its lines."""
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"the file is over the limit of {MAX_FILE_BYTES // 10**6} MB; use a smaller one")
-    not_text = InputError("the file is not text; save it as plain text in UTF-8")
     try:
-        text = data.decode(_encoding(data)).lstrip("\ufeff").rstrip("\0\x1a")
+        text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:
         if b"\0" in data:
-            raise not_text from None
+            raise InputError(_NOT_TEXT) from None
         # A file does not say which code page it is in, and a guess would garble names unnoticed.
         line, byte = len(data[: error.start + 1].splitlines()), data[error.start]
         raise InputError(f"line {line}: found the byte {byte:#x}, which is not UTF-8; save the file as UTF-8") from None
+    return _cleaned(text)
+
+
+def _cleaned(text: str) -> str:
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if not text.strip():
         raise InputError("the file is empty; choose another")
     if "\0" in text:
-        raise not_text
+        raise InputError(_NOT_TEXT)
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def decode_any(data: bytes) -> tuple[str, bool]:
+    """As `decode`, but a legacy code page is read as the Western one. Also says whether that guess was needed."""
+    try:
+        return decode(data), False
+    except InputError:
+        if len(data) > MAX_FILE_BYTES or b"\0" in data.rstrip(b"\0") or data.isascii() or _encoding(data) != "utf-8":
+            raise
+    text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    return _cleaned(text), True
 
 
 @contextmanager

@@ -9,11 +9,15 @@ import pytest
 from scenes import cubic, random_scene
 
 import latticeviz as lv
-from latticeviz.io.files import read
+from latticeviz.io import files
 
 # Frozen: every later release must read this file and give these numbers.
 SAMPLE = Path(__file__).parents[1] / "formats" / "scene-v1.json"
 TEXT = SAMPLE.read_text(encoding="utf-8")
+
+
+def read(data):
+    return files.read(data, "scene.json").scene
 
 
 def test_version_1_keeps_its_meaning():

@@ -1,0 +1,1 @@
+"""Structure files: one format a file, and what turns their atoms into a scene."""

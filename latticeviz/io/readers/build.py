@@ -1,0 +1,134 @@
+"""From a file's atoms, or a scene, to the scene that was asked for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from latticeviz.errors import InputError, shown
+from latticeviz.io.readers.charges import ALL_ZERO, Charges, averaged, by_name, neutralised, per_site, site_charges
+from latticeviz.io.readers.places import sites_of
+from latticeviz.io.readers.structure import Structure, check_count
+from latticeviz.lattice.crystal import MAX_BASIS, Crystal
+from latticeviz.lattice.frames import best_frame
+from latticeviz.lattice.moments import cut_warning, is_neutral
+from latticeviz.lattice.reshape import with_crystal
+from latticeviz.lattice.scene import Scene
+from latticeviz.lattice.supercell import rectangular, rectangular_multiple
+
+# A crystal's side in Å, by how many lattice vectors lie on no axis: each multiplies the blocks by its count.
+SIDES = (35.0, 30.0, 20.0, 15.0)
+MAX_DEFAULT_REPEAT = 20
+
+
+@dataclass(frozen=True)
+class Choices:
+    charges: Charges | None = None
+    repeat: Any = None
+    surface: str | None = None
+    rectangular: bool = False
+    allow_uncharged: bool = False
+
+    @property
+    def counts(self) -> Any:
+        return [self.repeat] * 3 if isinstance(self.repeat, int | np.integer) else self.repeat
+
+
+def built(structure: Structure, choices: Choices, notes: list[str]) -> Scene:
+    sites, places = sites_of(structure, notes)
+    check_count(len(sites), structure.cell is not None, "atoms")
+    sites = site_charges(sites, choices.charges, choices.allow_uncharged, notes)
+    charges = averaged(sites) if structure.cell is None else neutralised(sites, notes)
+    if not charges.any():
+        notes.append(ALL_ZERO)
+    basis = [
+        {"species": site[0].species, "at": at, "charge": charge}
+        for site, at, charge in zip(sites, places.tolist(), charges.tolist(), strict=True)
+    ]
+    scene = Scene(title=" ".join(structure.title.split())[:200], units="angstrom")
+    if structure.cell is None:
+        return _reshaped(scene.replace(edits=[{"do": "insert", "sites": basis}]), choices, notes)
+    scene = scene.replace(crystal={"cell": structure.cell.tolist(), "basis": basis, "repeat": [2, 2, 2]})
+    is_solid = all(structure.periodic)
+    if choices.rectangular:
+        if not is_solid:
+            raise InputError(
+                "rectangular: found a structure that does not repeat along all three vectors; leave it out"
+            )
+        scene = _squared(scene, notes)
+    assert scene.crystal is not None
+    repeat = _default_repeat(scene.crystal, structure.periodic) if choices.repeat is None else choices.counts
+    scene = with_crystal(scene, repeat=repeat)
+    assert scene.crystal is not None
+    suits_bulk = is_solid and is_neutral(scene.crystal) and not any(map(scene.crystal.is_uneven, range(3)))
+    scene = with_crystal(
+        scene, surface=("bulk" if suits_bulk else "cut") if choices.surface is None else choices.surface
+    )
+    assert scene.crystal is not None
+    if scene.crystal.surface == "cut" and (warning := cut_warning(scene.crystal)):
+        notes.append(warning)
+    if is_solid and 1 < (multiple := _multiple(scene.crystal)) <= MAX_BASIS // len(basis):
+        notes.append(
+            f"This lattice also has a rectangular cell, of {multiple * len(basis)} sites, which is far cheaper to sum. "
+            "The rectangular option switches to it."
+        )
+    return scene
+
+
+def adjusted(scene: Scene, choices: Choices, notes: list[str]) -> Scene:
+    """A scene file or preset, with whatever was chosen in place of its own."""
+    if choices.charges is None:
+        return _reshaped(scene, choices, notes)
+    keys = scene.model_dump(exclude_none=True)
+    own = list(keys["crystal"]["basis"]) if scene.crystal else []
+    added = [site for edit in keys["edits"] for site in edit.get("sites", [edit]) if "charge" in site]
+    if isinstance(choices.charges, Mapping):
+        species = {site["species"] for site in own + added}
+        given = by_name(choices.charges, species, species)
+        for site in own + added:
+            site["charge"] = given.get(site["species"], site["charge"])
+    else:
+        for site, charge in zip(own or added, per_site(choices.charges, len(own or added)), strict=True):
+            site["charge"] = charge
+    if not any(site["charge"] for site in own + added):
+        notes.append(ALL_ZERO)
+    # Set together, since new charges may only be allowed with the new surface.
+    if scene.crystal and choices.surface is not None:
+        keys["crystal"]["surface"] = choices.surface
+    return _reshaped(Scene(**keys), choices, notes)
+
+
+def _reshaped(scene: Scene, choices: Choices, notes: list[str]) -> Scene:
+    scene = _squared(scene, notes) if choices.rectangular else scene
+    return with_crystal(scene, repeat=choices.counts, surface=choices.surface)
+
+
+def _multiple(crystal: Crystal) -> int:
+    """How many cells make the rectangular one; 0 if there is none."""
+    matrix = rectangular_multiple(crystal.cell)
+    return 0 if matrix is None else round(abs(np.linalg.det(matrix)))
+
+
+def _squared(scene: Scene, notes: list[str]) -> Scene:
+    if scene.crystal is None:
+        raise InputError("rectangular: the scene has no crystal; leave it out")
+    cell = np.array(scene.crystal.cell)
+    if np.array_equal(cell, np.diag(cell.diagonal())):
+        return scene
+    if scene.edits:
+        raise InputError("rectangular: found edits, which count the old cells; leave it out, or remove them")
+    check_count(max(_multiple(scene.crystal), 1) * len(scene.crystal.basis), True, "rectangular")
+    if (crystal := rectangular(scene.crystal)) is None:
+        raise InputError(
+            f"rectangular: found no such cell for the lattice {shown(cell.round(3).tolist())}; leave it out"
+        )
+    sides = " × ".join(f"{side:.5g}" for side in np.diag(crystal.cell))
+    notes.append(f"The cell is now rectangular, {sides} along x, y and z, with {len(crystal.basis)} sites.")
+    return scene.replace(crystal=crystal)
+
+
+def _default_repeat(crystal: Crystal, periodic: tuple[bool, ...]) -> list[int]:
+    lengths = np.linalg.norm(crystal.cell, axis=1)
+    side = SIDES[len(best_frame(crystal, 1e-9).loose)]
+    return np.where(periodic, np.rint(side / lengths).clip(1, MAX_DEFAULT_REPEAT), 1).astype(int).tolist()

@@ -1,0 +1,144 @@
+"""What every reader gives, and the words and numbers that they all parse."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from latticeviz.arrays import Array
+from latticeviz.errors import InputError, shown
+from latticeviz.lattice.crystal import MAX_BASIS
+from latticeviz.lattice.scene import MAX_INSERTED
+
+LARGEST = 1e12
+
+_NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?)(?:\(\d+\))?", re.ASCII)
+_ION = re.compile(r"[A-Za-z]{1,2}\^?(?:(\d(?:\.\d+)?)?([+-])|([+-])(\d(?:\.\d+)?))", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Atom:
+    """`label` is the file's own name for it, and `charge` None where the file has none."""
+
+    species: str
+    label: str
+    charge: float | None = None
+    occupancy: float = 1.0
+
+
+@dataclass
+class Structure:
+    """`places` (atoms, 3) are fractions of `cell`, or Cartesian where there is none. Atoms may share a place."""
+
+    atoms: list[Atom]
+    places: Array
+    cell: Array | None = None
+    title: str = ""
+    periodic: tuple[bool, ...] = (True, True, True)
+    notes: list[str] = field(default_factory=list)
+
+
+def is_number(word: str) -> bool:
+    return len(word) < 100 and _NUMBER.fullmatch(word) is not None
+
+
+def is_count(word: str) -> bool:
+    return len(word) < 19 and word.isascii() and word.isdigit()
+
+
+def number(word: str, where: str) -> float:
+    """Takes Fortran's 1.0D0, and an uncertainty in brackets."""
+    if len(word) >= 100 or not (match := _NUMBER.fullmatch(word)):
+        raise InputError(f"{where}: found {shown(word)}; write a number, with a decimal point")
+    value = float(match[1].lower().replace("d", "e"))
+    if abs(value) > LARGEST:
+        raise InputError(f"{where}: found {shown(word)}; use a magnitude of at most {LARGEST:g}")
+    return value if abs(value) > 1e-30 else 0.0
+
+
+def vector(words: Sequence[str], where: str) -> list[float]:
+    if len(words) < 3:
+        raise InputError(f"{where}: found {shown(' '.join(words))}; write three numbers")
+    return [number(word, where) for word in words[:3]]
+
+
+def check_count(count: int, periodic: bool, where: str) -> None:
+    most, kind = (MAX_BASIS, "cell") if periodic else (MAX_INSERTED, "cluster")
+    if not 1 <= count <= most:
+        raise InputError(f"{where}: found {count:,} sites; use a {kind} of 1 to {most:,}")
+
+
+def checked_cell(cell: Array, where: str) -> Array:
+    lengths = np.linalg.norm(cell, axis=1)
+    if not (lengths.min() >= 1e-3 and lengths.max() <= 1e6):
+        raise InputError(f"{where}: found cell vectors of length {shown(lengths.tolist())}; use 0.001 to 1e6 Å")
+    if abs(np.linalg.det(cell / lengths[:, None])) < 1e-4:
+        raise InputError(f"{where}: found a flat cell; use three vectors that do not lie in one plane")
+    return cell
+
+
+def from_cartesian(atoms: list[Atom], positions: Array, cell: Array, periodic: Sequence[bool], where: str) -> Structure:
+    """A direction that does not repeat may have a zero vector, as ASE writes it."""
+    if not any(periodic):
+        return Structure(atoms, positions)
+    cell, missing = cell.copy(), ~cell.any(axis=1) & ~np.array(periodic)
+    if missing.any():
+        cell[missing] = np.linalg.svd(cell)[2][3 - missing.sum() :] * (np.ptp(positions, axis=0).max() + 10)
+    places = positions @ np.linalg.inv(checked_cell(cell, where))
+    return Structure(atoms, places, cell, periodic=tuple(periodic))
+
+
+@cache
+def elements() -> tuple[str, ...]:
+    """Symbols from hydrogen on. Those past lawrencium would only be mistaken for labels, such as Nh or Og."""
+    from ase.data import chemical_symbols  # kept out of the package's start-up
+
+    return tuple(chemical_symbols[1:104])
+
+
+def element_of(label: str, expected: Collection[str] = ()) -> str | None:
+    """The element that a label such as O1, CuA or NA2 starts with. Of two readings, an expected one wins."""
+    if label.lower().startswith("wat"):
+        return "O"
+    readings = [each for each in (label[:2].capitalize(), label[:1].upper()) if each in elements() or each == "D"]
+    return next((each for each in readings if each in expected), readings[0] if readings else None)
+
+
+def ion_charge(label: str) -> float | None:
+    """Of Na+, Fe2+ or O-2."""
+    if not (match := _ION.fullmatch(label)):
+        return None
+    return float((match[2] or match[3]) + (match[1] or match[4] or "1"))
+
+
+def atom_named(label: str, charge: float | None, where: str) -> Atom:
+    """Na1, NA, Na+ and Na_pv/1a2b are all Na. Any other name is a species of its own."""
+    if not 1 <= len(label) <= 80:
+        raise InputError(f"{where}: found the species {shown(label)}; use a name of 1 to 80 characters")
+    letters = re.match(r"[A-Za-z]{1,2}(?=$|[\d_/+^.:(-])", label)
+    if not letters or (symbol := letters[0].capitalize()) not in elements():
+        return Atom(label, label, charge)
+    return Atom(symbol, label, ion_charge(label) if charge is None else charge)
+
+
+def formula_counts(formula: str) -> dict[str, float]:
+    """Of 'Al2 O3', 'Mg (O H)2' or 'Fe4P4O16'. Empty if the text is anything else."""
+    token = r"([A-Z][a-z]?|\(|\)) ?(\d+\.?\d*|\.\d+)?"
+    if len(formula) > 200 or re.sub(token, "", formula, flags=re.ASCII).strip():
+        return {}
+    groups: list[dict[str, float]] = [{}]
+    for symbol, count in re.findall(token, formula, re.ASCII):
+        if symbol == "(":
+            groups.append({})
+            continue
+        if symbol not in (*elements(), "D", ")") or (symbol == ")" and len(groups) == 1):
+            return {}
+        for element, each in (groups.pop() if symbol == ")" else {symbol: 1.0}).items():
+            groups[-1][element] = groups[-1].get(element, 0) + each * float(count or 1)
+    return groups[0] if len(groups) == 1 and all(groups[0].values()) else {}
+
+
+def listed(items: Sequence[str], most: int = 12) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
