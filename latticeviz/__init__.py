@@ -8,6 +8,8 @@ from latticeviz.analysis.galerkin import GaussianOrbital, galerkin
 from latticeviz.analysis.madelung import madelung
 from latticeviz.errors import AccuracyWarning, InputError, InputWarning
 from latticeviz.grid import Grid
+from latticeviz.io.exports import export
+from latticeviz.io.exports.npz_reader import load_tensors
 from latticeviz.io.files import load, save
 from latticeviz.io.presets import preset
 from latticeviz.lattice.scene import Scene
@@ -29,8 +31,10 @@ __all__ = [
     "Potential",
     "Scene",
     "Tucker",
+    "export",
     "galerkin",
     "load",
+    "load_tensors",
     "madelung",
     "preset",
     "qtt",

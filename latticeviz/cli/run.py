@@ -1,18 +1,29 @@
-"""`latticeviz run`: a scene's key figures."""
+"""`latticeviz run`: a scene's key figures, and its exports."""
 
+import argparse
 import json
+import os
+import re
+import sys
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from latticeviz.analysis.summary import summarise
-from latticeviz.cli.console import Parser, named_scene, one_line
-from latticeviz.errors import AccuracyWarning
+from latticeviz.cli.console import Parser, add_scene_arguments, chosen_scene, one_line
+from latticeviz.errors import AccuracyWarning, InputError, shown
+from latticeviz.grid import Grid
+from latticeviz.io.exports import FORMATS, export_grid, format_of, plan, write
+from latticeviz.io.exports.grids import grid_in_box
+from latticeviz.io.exports.job import size_text
+from latticeviz.lattice.scene import Scene
+from latticeviz.summation.potential import solve
 
 
 def command(arguments: Sequence[str]) -> None:
     parser = Parser(prog="latticeviz run", description="Solve a scene and print its key figures.")
-    parser.add_argument("scene", metavar="FILE or PRESET")
+    add_scene_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object, for scripts")
     parser.add_argument("--points-per-cell", type=int, default=8, metavar="N", help="of the tensors' grid (default: 8)")
     parser.add_argument(
@@ -22,18 +33,54 @@ def command(arguments: Sequence[str]) -> None:
         metavar="EPS",
         help="also for the QTT of the canonical vectors (default: 1e-4)",
     )
+    kinds = ", ".join(f"{suffix} ({form.name})" for suffix, form in FORMATS.items())
+    parser.add_argument("--out", action="append", default=[], metavar="FILE", help=f"export, by extension: {kinds}")
+    parser.add_argument("--grid", type=int, nargs=3, metavar=("NX", "NY", "NZ"), help="the exports' cell counts")
+    corners = "X0", "Y0", "Z0", "X1", "Y1", "Z1"
+    parser.add_argument("--box", type=float, nargs=6, metavar=corners, help="the exports' lower and upper corners")
+    # Left alone, argparse takes a corner such as -1e-3 for a flag.
+    vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
     options = parser.parse_args(arguments)
+    if (options.grid or options.box) and not options.out:
+        parser.error("--grid and --box: found no --out, and they apply only to exports; add --out FILE")
+    for name in options.out:
+        _check_target(name, options.scene)
     if not 1 <= options.points_per_cell <= 4096:
         parser.error(f"--points-per-cell: found {options.points_per_cell}; use 1 to 4096")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
-        summary = summarise(named_scene(options.scene), options.points_per_cell, options.tucker_tolerance)
+        scene = chosen_scene(options).scene
+        if options.out:
+            _export(scene, options)
+        summary = summarise(scene, options.points_per_cell, options.tucker_tolerance)
     summary["notes"] += list(dict.fromkeys(str(warning.message) for warning in caught))
     print(json.dumps(summary) if options.json else _report(summary))
 
 
-def _size(count: int) -> str:
-    return f"{count / 1e6:,.1f} MB" if count >= 1e6 else f"{count / 1e3:.1f} kB"
+def _check_target(name: str, source: str) -> None:
+    format_of(Path(name).suffix)
+    if os.path.isdir(name) or not os.path.isdir(Path(name).parent):
+        raise InputError(f"--out: cannot write {shown(name, 200)}; name a file in a folder that exists")
+    if os.path.exists(name) and os.path.exists(source) and os.path.samefile(name, source):
+        raise InputError(f"--out: found {shown(name, 200)}, which is the input file; choose another name")
+
+
+def _grid(scene: Scene, shape: list[int] | None, box: list[float] | None) -> Grid:
+    if box:
+        return Grid(box[:3], box[3:], shape) if shape else grid_in_box(box[:3], box[3:])
+    usual = export_grid(scene)
+    return Grid(usual.lower, usual.upper, shape or usual.shape)
+
+
+def _export(scene: Scene, options: argparse.Namespace) -> None:
+    """Every file is sized, and may be refused, before the first is made."""
+    potential, grid = solve(scene), _grid(scene, options.grid, options.box)
+    plans = {name: plan(Path(name).suffix, potential, grid, options.tucker_tolerance) for name in options.out}
+    for name, planned in plans.items():
+        cells = f", {' x '.join(map(str, grid.shape))} cells" if format_of(Path(name).suffix).on_grid else ""
+        print(f"{one_line(name)}: {planned.size}{cells}", file=sys.stderr)
+    for name, planned in plans.items():
+        write(planned, name)
 
 
 def _report(summary: dict[str, Any]) -> str:
@@ -42,7 +89,7 @@ def _report(summary: dict[str, Any]) -> str:
 
     def stored(name: str, form: str) -> str:
         count = summary[f"{name}_bytes"]
-        return "not computed" if count is None else f"{form.format(**summary)}, {_size(count)}"
+        return "not computed" if count is None else f"{form.format(**summary)}, {size_text(count)}"
 
     rows = [
         ("scene", one_line(summary["title"]) or "untitled"),

@@ -1,0 +1,93 @@
+"""Results for other programs: one module for each format, which sizes a file before it makes it."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from latticeviz.errors import InputError, shown
+from latticeviz.grid import Grid
+from latticeviz.io.exports import cube, npz, script, table, vti, xyz
+from latticeviz.io.exports.grids import export_grid
+from latticeviz.io.exports.job import MAX_EXPORT_BYTES, Export, Job
+from latticeviz.io.scene_file import scene_text
+from latticeviz.io.text import PathLike, replacing
+from latticeviz.summation.potential import Potential
+from latticeviz.tensor.budget import Budget
+from latticeviz.tensor.request import checked_tolerance
+
+__all__ = ["FORMATS", "Export", "Format", "export", "export_grid", "format_of", "plan", "write"]
+
+
+@dataclass(frozen=True)
+class Format:
+    """`on_grid` says that the file grows with the grid."""
+
+    name: str
+    plan: Callable[[Job], Export]
+    on_grid: bool = False
+
+
+FORMATS = {
+    ".cube": Format("Gaussian cube", cube.plan, on_grid=True),
+    ".vti": Format("VTK image data", vti.plan, on_grid=True),
+    ".csv": Format("table of values", table.plan, on_grid=True),
+    ".npz": Format("tensors", npz.plan, on_grid=True),
+    ".xyz": Format("sites and charges", xyz.plan),
+    ".py": Format("Python script", script.plan),
+    ".json": Format("scene", lambda job: Export.of_text(scene_text(job.scene))),
+}
+
+
+def format_of(suffix: str) -> Format:
+    if suffix.lower() not in FORMATS:
+        found = f"the extension {shown(suffix)}" if suffix else "no extension"
+        raise InputError(f"export: found {found}; end the name in one of {', '.join(FORMATS)}")
+    return FORMATS[suffix.lower()]
+
+
+def plan(
+    suffix: str,
+    potential: Potential,
+    grid: Grid | None = None,
+    tucker_tolerance: float = 1e-4,
+    limit: float = MAX_EXPORT_BYTES,
+    budget: Budget | None = None,
+) -> Export:
+    """The file's size and a way to stream it. No tensor is made yet."""
+    form = format_of(suffix)
+    if not isinstance(potential, Potential):
+        raise InputError(f"potential: found {shown(potential)}; pass the result of solve(scene)")
+    if not isinstance(grid, Grid | None):
+        raise InputError(f"grid: found {shown(grid)}; pass a Grid(lower, upper, shape), or None")
+    job = Job(potential, grid, checked_tolerance(tucker_tolerance), limit, budget or Budget())
+    planned = form.plan(job)
+    if planned.nbytes > limit:
+        raise job.too_large(planned.size, _what_fits(form, job, planned.nbytes))
+    return planned
+
+
+def _what_fits(form: Format, job: Job, nbytes: int) -> str:
+    while form.on_grid and max(job.grid.shape) > 1:
+        grid = job.grid
+        scale = min(0.98, (job.limit / nbytes) ** (1 / 3))
+        shape = [max(1, int(count * scale)) for count in grid.shape]
+        job = replace(job, given_grid=Grid(grid.lower, grid.upper, shape))
+        if (nbytes := form.plan(job).nbytes) <= job.limit:
+            return f"a grid of {' × '.join(map(str, shape))} would fit"
+    return "use a scene with fewer sites or edits"
+
+
+def write(planned: Export, path: PathLike) -> None:
+    with replacing(path) as file:
+        file.writelines(planned.chunks())
+
+
+def export(potential: Potential, path: PathLike, grid: Grid | None = None, *, tucker_tolerance: float = 1e-4) -> None:
+    """Write a .cube, .vti, .csv, .npz, .xyz, .py or .json file. An older one stays unless the new one is complete.
+
+    Without a `grid`, up to a million cells cover the sites, or the defects of a large crystal.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path: found {shown(path)}; give a file name, such as 'potential.cube'")
+    write(plan(Path(path).suffix, potential, grid, tucker_tolerance), path)

@@ -1,0 +1,87 @@
+"""What every format is given, and what it returns."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from latticeviz.errors import BudgetError
+from latticeviz.grid import Grid
+from latticeviz.io.exports.grids import export_grid
+from latticeviz.lattice.scene import Scene, scene_units
+from latticeviz.summation.potential import Potential, solver_of
+from latticeviz.tensor.budget import Budget
+from latticeviz.tensor.canonical import Canonical
+
+MAX_EXPORT_BYTES = 2_000_000_000
+
+
+@dataclass(frozen=True)
+class Export:
+    """A file not yet made. `nbytes` is an estimate unless `exact`; the work starts when `chunks()` is iterated."""
+
+    nbytes: int
+    exact: bool
+    chunks: Callable[[], Iterator[bytes]]
+
+    @classmethod
+    def of_text(cls, text: str) -> "Export":
+        data = text.encode()
+        return cls(len(data), True, lambda: iter([data]))
+
+    @property
+    def size(self) -> str:
+        return ("" if self.exact else "about ") + size_text(self.nbytes)
+
+
+@dataclass(frozen=True)
+class Job:
+    potential: Potential
+    given_grid: Grid | None
+    tucker_tolerance: float
+    limit: float
+    budget: Budget
+
+    @property
+    def scene(self) -> Scene:
+        return self.potential.scene
+
+    @cached_property
+    def grid(self) -> Grid:
+        return self.given_grid or export_grid(self.scene)
+
+    @property
+    def defects_only(self) -> bool:
+        return solver_of(self.potential).defects_only
+
+    @property
+    def quantity(self) -> str:
+        return "potential of the defects only" if self.defects_only else "potential"
+
+    @property
+    def length_unit(self) -> str:
+        return "angstrom" if self.scene.units == "angstrom" else "reduced units"
+
+    @property
+    def value_unit(self) -> str:
+        if self.scene.units == "reduced":
+            return "reduced units"
+        return scene_units(self.scene).potential or "kernel units"
+
+    def canonical(self) -> Canonical:
+        """As `Potential.canonical`, but within this job's budget."""
+        solver = self.potential._solver_on(self.grid)
+        tensor = solver.canonical(self.grid, self.budget)
+        solver.warn_if_vacant_cells_are_noisy(self.grid)
+        return tensor
+
+    def too_large(self, size: str, advice: str) -> BudgetError:
+        return BudgetError(f"export: the file would take {size} (the limit is {size_text(self.limit)}); {advice}")
+
+
+def size_text(count: float) -> str:
+    if count >= 1e15:
+        return f"{count:.1e} bytes"
+    for unit, name in (1e12, "TB"), (1e9, "GB"), (1e6, "MB"):
+        if count >= unit:
+            return f"{count / unit:.1f} {name}"
+    return f"{count / 1e3:.1f} kB"
