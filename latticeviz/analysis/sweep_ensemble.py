@@ -64,6 +64,11 @@ class Ensemble(Sweep):
         return scene, text + self._leaving_out([defect])
 
     @property
+    def amount(self) -> Random:
+        """Of the first random edit."""
+        return next(filter(None, map(_random_of, self._template[0].edits)))
+
+    @property
     def description(self) -> str:
         return self._template[1]
 

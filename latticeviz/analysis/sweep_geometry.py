@@ -92,7 +92,7 @@ class Separation(Sweep):
         return (
             f"The {first.name} and {'another' if first.name == second.name else 'the ' + second.name} move apart along "
             f"{'abc'[self.axis]}, about the crystal's middle.{self._leaving_out(self._pair)} "
-            "The site potential is at the first, and a positive binding energy means attraction."
+            "The site potential is at the first. A positive binding energy means attraction."
         )
 
     def case(self, value: int) -> Case:

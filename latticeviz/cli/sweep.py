@@ -11,7 +11,7 @@ from pathlib import Path
 from latticeviz.analysis.sweep import CAVEAT, KINDS, plan, rows_on
 from latticeviz.analysis.sweep_base import Options, Sweep
 from latticeviz.analysis.sweep_values import checked
-from latticeviz.cli.console import Parser, named_scene, one_line
+from latticeviz.cli.console import Parser, add_scene_arguments, chosen_scene, one_line
 from latticeviz.cli.sweep_executors import dask_executor, local_executor
 from latticeviz.errors import InputError, shown
 from latticeviz.io.sweep_file import SweepFile
@@ -26,7 +26,7 @@ def _parser() -> Parser:
         description="Vary one thing in a scene and write a row for each value. The same command resumes a stopped run.",
         epilog=CAVEAT,
     )
-    parser.add_argument("scene", metavar="FILE or PRESET")
+    add_scene_arguments(parser)
     parser.add_argument("kind", choices=KINDS, metavar="KIND", help=", ".join(KINDS))
     parser.add_argument("--out", required=True, metavar="X.csv", help="the table, which also records what is done")
     parser.add_argument("--overwrite", action="store_true", help="start afresh, whatever the file holds")
@@ -96,7 +96,7 @@ def command(arguments: Sequence[str]) -> None:
         parser.error(f"--out: found {shown(options.out)}; give a name that ends in .csv")
     options.axis = options.axis and "abc".index(options.axis)
     chosen = Options(**{field.name: getattr(options, field.name) for field in fields(Options)})
-    sweep = plan(named_scene(options.scene), options.kind, chosen)
+    sweep = plan(chosen_scene(options).scene, options.kind, chosen)
     values, file = _values(sweep, options), SweepFile(options.out, sweep, options.overwrite)
     if Path(options.scene).is_file() and file.path.exists() and file.path.samefile(options.scene):
         parser.error(f"--out: found {shown(options.out)}, which is the scene; choose another name")

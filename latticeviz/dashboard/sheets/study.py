@@ -7,6 +7,7 @@ import numpy as np
 
 from latticeviz.analysis.sweep import CAVEAT, columns
 from latticeviz.analysis.sweep_base import Sweep
+from latticeviz.analysis.sweep_ensemble import Ensemble
 from latticeviz.analysis.sweep_settings import KernelParameter
 from latticeviz.analysis.sweep_values import Column
 from latticeviz.arrays import Array
@@ -56,17 +57,17 @@ def _site_fields(store: Store, sweep: Sweep) -> list[Child]:
     return fields
 
 
-def _amount_fields(store: Store, sweep: Sweep) -> list[Child]:
+def _amount_fields(store: Store, sweep: Ensemble) -> list[Child]:
     def enter(count: Any = None, concentration: float | None = None) -> None:
         store.study.set_options(store.scene, count=count, concentration=concentration)
 
-    options = sweep.options
+    amount = sweep.amount
     return [
-        number("Count", "How many defects each sample has.", options.count, enter, whole=True),
+        number("Count", "How many defects each sample has.", amount.count, enter, whole=True),
         number(
             "or concentration",
             "The fraction of the host sites that are defects, from 0 to 1.",
-            options.concentration,
+            amount.concentration,
             lambda v: enter(concentration=v),
             key="Concentration",
         ),
@@ -84,7 +85,7 @@ def _option_fields(store: Store, sweep: Sweep) -> list[Child]:
     if isinstance(sweep, KernelParameter):
         names = {name: name for name in sweep.parameters}
         fields.append(select("Parameter", "The parameter to vary.", names, sweep.parameter, setter("parameter")))
-    return fields + (_amount_fields(store, sweep) if "count" in sweep.takes else [])
+    return fields + (_amount_fields(store, sweep) if isinstance(sweep, Ensemble) else [])
 
 
 def _range_fields(store: Store, sweep: Sweep) -> list[Child]:
@@ -179,14 +180,17 @@ def _distribution(column: Column, values: Array, tolerance: float) -> Chart:
 
 
 def _curve(snapshot: Snapshot, across: Column, column: Column, x: Array, y: Array) -> Chart:
-    title, log_x = column.name[0].upper() + column.name[1:], snapshot.log and bool((x > 0).all())
+    title = column.name[0].upper() + column.name[1:]
+    # A logarithmic axis is marked at powers of ten, so it needs a few.
+    log_x = snapshot.log and bool(0 < 100 * x.min() <= x.max())
     if column.name == "measured error":
         series = [Series(x, y.clip(1e-17), style="joined"), Series(x, x, style="dashed")]
         return Chart(f"{title}, and the tolerance dashed", across.header, "error", series, log_x=log_x, log_y=True)
     # Left to itself, the axis would magnify differences below the tolerance into a trend.
     flat = _is_flat(y, snapshot.sweep.scene.tolerance)
     series = [Series(x, y, style="joined")]
-    return Chart(title, across.header, column.header, series, log_x=log_x, y_range=_flat_range(y) if flat else None)
+    label = column.unit or ("count" if column.name == "Gaussians" else "value")
+    return Chart(title, across.header, label, series, log_x=log_x, y_range=_flat_range(y) if flat else None)
 
 
 def _charts(snapshot: Snapshot, heads: Sequence[Column]) -> list[Chart]:
@@ -197,10 +201,10 @@ def _charts(snapshot: Snapshot, heads: Sequence[Column]) -> list[Chart]:
         known = np.isfinite(y)
         if column.name in UNPLOTTED or not known.any():
             continue
-        if snapshot.sweep.name == "ensemble":
-            charts.append(_distribution(column, y[known], snapshot.sweep.scene.tolerance))
-        else:
+        if snapshot.sweep.name != "ensemble":
             charts.append(_curve(snapshot, heads[across], column, numbers[known, across], y[known]))
+        elif column.name != "energy per site":  # which is the defect energy, shifted and scaled
+            charts.append(_distribution(column, y[known], snapshot.sweep.scene.tolerance))
     return charts
 
 
