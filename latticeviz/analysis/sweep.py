@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from itertools import islice
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from latticeviz.analysis.measure import measure_error
@@ -59,7 +60,7 @@ def _quantities(case: Case, potential: Potential, seconds: float) -> dict[str, C
         "sites": lambda: sites,
         "distance": lambda: case.length,
         "depth": lambda: case.length,
-        "site potential": lambda: float(potential.at_sites([case.probe])[0]),
+        "site potential": lambda: float(potential.at_sites(np.array([case.probe]))[0]),
         "defect energy": lambda: defect_energy(solver, solver_of(potential.defects_only()), seconds),
         "binding energy": potential.binding_energy,
         "energy per site": lambda: solver.energy(seconds) / max(sites, 1),

@@ -83,8 +83,8 @@ def centred(defects: Sequence[Defect], shape: Sequence[int], starts: dict[int, i
 
 def with_defects(scene: Scene, defects: Sequence[Defect]) -> Scene:
     """The perfect crystal with only these."""
-    assert scene.crystal is not None
     scene, crystal = scene.replace(edits=()), scene.crystal
+    assert crystal is not None
     for each in defects:
         where = {"cells": [[n, n + 1] for n in each.cell], "basis": [each.basis]}
         if each.kind == Kind.INTERSTITIAL:

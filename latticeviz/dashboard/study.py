@@ -78,7 +78,9 @@ class Study:
 
     def set_range(self, **keys: Any) -> None:
         if not 1 <= keys.get("points", 1) <= MAX_ROWS:
-            raise InputError(f"rows: found {keys['points']:g}; use 1 to {MAX_ROWS}, or `latticeviz sweep` for more")
+            raise InputError(
+                f"rows: found {keys['points']:g}; use 1 to {MAX_ROWS}, or the command latticeviz sweep for more"
+            )
         self._typed |= keys
 
     def run(self, scene: Scene) -> None:

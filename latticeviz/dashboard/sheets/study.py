@@ -150,12 +150,9 @@ def controls(store: Store) -> list[Element]:
         sweep = study.planned(store.scene)
     except InputError as error:
         return [row(kind), _actions(store, can_run=False), element("p.problem", str(error), role="alert")]
-    return [
-        row(kind, *_option_fields(store, sweep)),
-        row(*_range_fields(store, sweep)),
-        note(f"{sweep.description} {CAVEAT}"),
-        _actions(store, can_run=True),
-    ]
+    fields = row(kind, *_option_fields(store, sweep)), row(*_range_fields(store, sweep))
+    # In a body, a refusal shows under its field and not in a banner on top of it.
+    return [element("div.body", *fields, note(f"{sweep.description} {CAVEAT}"), _actions(store, can_run=True))]
 
 
 def inputs(store: Store, reduced: Reduced | None) -> tuple[Any, ...] | None:
