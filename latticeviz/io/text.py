@@ -71,8 +71,15 @@ def decode_any(data: bytes) -> tuple[str, bool]:
     except InputError:
         if len(data) > MAX_FILE_BYTES or b"\0" in data.rstrip(b"\0") or data.isascii() or _encoding(data) != "utf-8":
             raise
-    text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-    return _cleaned(text), True
+    return _cleaned("".join(map(_line_text, data.splitlines(keepends=True)))), True
+
+
+def _line_text(line: bytes) -> str:
+    """Line by line, so that one pasted character does not garble a UTF-8 file's others."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
 
 
 @contextmanager

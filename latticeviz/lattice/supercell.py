@@ -27,7 +27,10 @@ def rectangular_multiple(cell: tuple[tuple[float, ...], ...]) -> Array | None:
     if not len(triples) or volumes.min() > MAX_MULTIPLE:
         return None
     cubic = (np.ptp(lengths[triples], axis=1) < SKEW * lengths[triples[:, 0]]) & (volumes <= 4)
-    best = triples[np.lexsort((lengths[triples].sum(axis=1), np.where(cubic, volumes / 2.5, volumes)))[0]]
+    # Of equal cells, as a hexagonal lattice has three, the one that turns the crystal least.
+    aligned = (np.abs(vectors).max(axis=1) / lengths)[triples].sum(axis=1)
+    edges = lengths[triples].sum(axis=1)
+    best = triples[np.lexsort((-aligned, (edges / edges.min()).round(4), np.where(cubic, volumes / 2.5, volumes)))[0]]
     # Each new vector takes the place of the Cartesian axis that it is closest to.
     order = max(itertools.permutations(best), key=lambda o: np.trace(np.abs(vectors[list(o)] / lengths[list(o), None])))
     matrix = steps[list(order)] * np.where(np.diag(vectors[list(order)]) < 0, -1, 1)[:, None]

@@ -63,10 +63,12 @@ def site_charges(sites: Sites, charges: Charges | None, allow_uncharged: bool, n
     guess = neutral_states(amounts, sum((known(atom) or 0) * atom.occupancy for atom in atoms)) if amounts else {}
     names = listed(list(amounts))
     if guess is None and not allow_uncharged:
-        first = next(iter(amounts))
+        example = ",".join(f"{name}=…" for name in list(amounts)[:4])
+        # A fault already noted is the likeliest reason.
+        reasons = "".join(f" {note}" for note in notes)
         raise InputError(
             f"charges: the file has none for {names}, and no usual oxidation states make it neutral; "
-            f"give them, as in --charges {first}=1 or charges={{{first!r}: 1}}"
+            f"give them, as --charges {example} or in Python as charges={{…}}.{reasons}"
         )
     if guess is None:
         guess = dict.fromkeys(amounts, 0.0)

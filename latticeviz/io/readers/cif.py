@@ -22,18 +22,27 @@ from latticeviz.io.readers.structure import (
 )
 from latticeviz.io.readers.symmetry import Tags, expanded, first, settings
 
+# Other loops, such as that of the reflections, can be very long.
+_LOOPS = ("_atom", "_symmetry", "_space_group", "_cell", "_chemical")
 _UNQUOTED_TEXT = re.compile(r"^([ \t]*_\S+[ \t]+)([^\s'\"#_][^\s'\"]*(?:[ \t]+[^\s'\"#_][^\s'\"]*)+)[ \t]*$", re.M)
 _UNQUOTED_OPERATION = re.compile(r"^([ \t]*(?:\d+[ \t]+)?)((?:[-+xyzXYZ\d/.]+ ?, *){2}[-+xyzXYZ\d/.]+)[ \t]*$", re.M)
+
+
+def _parsed(text: str) -> gemmi.cif.Document:
+    try:
+        return gemmi.cif.read_string(text, check_level=0)
+    except (ValueError, RuntimeError):
+        return gemmi.cif.read_string(_UNQUOTED_TEXT.sub(r"\1'\2'", text), check_level=0)
 
 
 def _blocks(text: str) -> list[tuple[str, Tags]]:
     """Each block's name and values. Tags are in lower case, with the newer dots as underscores."""
     # Slips of files typed by hand, and characters that CIF 1 does not allow. Line numbers stay as they are.
-    text = _UNQUOTED_OPERATION.sub(r"\1'\2'", _UNQUOTED_TEXT.sub(r"\1'\2'", text))
+    text = _UNQUOTED_OPERATION.sub(r"\1'\2'", text)
     start = re.search(r"^[ \t]*data_", text, re.I | re.M)
     text = "\n" * text.count("\n", 0, start.start()) + text[start.start() :] if start else "data_ " + text
     try:
-        document = gemmi.cif.read_string(text.encode("ascii", "xmlcharrefreplace").decode(), check_level=0)
+        document = _parsed(text.encode("ascii", "xmlcharrefreplace").decode())
     except (ValueError, RuntimeError) as error:
         line = re.match(r"\w+:(\d+)\S*\s*(.*)", str(error))
         if not line:
@@ -46,7 +55,7 @@ def _blocks(text: str) -> list[tuple[str, Tags]]:
         for item in block:
             if item.pair is not None:
                 names, values = item.pair[:1], item.pair[1:]
-            elif item.loop is not None:
+            elif item.loop is not None and any(tag.lower().startswith(_LOOPS) for tag in item.loop.tags):
                 names, values = item.loop.tags, item.loop.values
             else:
                 continue

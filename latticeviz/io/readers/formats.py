@@ -13,6 +13,8 @@ SUFFIXES = {"json": "scene", "cif": "cif", "mcif": "cif", "vasp": "poscar", "pos
 SUFFIXES |= {"extxyz": "xyz", "csv": "table", "tsv": "table"}
 # What word processors and web pages put in place of a minus, a space and an Å.
 _PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u212b", "--   Å")
+# East Asian keyboards type ASCII in full width.
+_PLAIN |= {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 
 
 def format_of(text: str, name: str) -> str:
@@ -33,7 +35,8 @@ def format_of(text: str, name: str) -> str:
     if is_table(text) or name.lower().endswith((".txt", ".dat")):
         return "table"
     raise InputError(
-        f"found a file that starts {shown(text.lstrip()[:30])}; use a scene file, CIF, POSCAR, XYZ, or CSV with x, y and z"
+        f"found a file that starts {shown(text.lstrip()[:30])}; "
+        "use a scene file, CIF, POSCAR, XYZ, or CSV with x, y and z"
     )
 
 

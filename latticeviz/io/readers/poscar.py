@@ -1,7 +1,7 @@
 """VASP's POSCAR and CONTCAR. ASE's reader looks for a POTCAR on disk and names no lines, so this is our own."""
 
 import re
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -82,10 +82,10 @@ def read_poscar(text: str) -> Structure:
     rows += [take(f"position {n + 1} of {sum(counts)}") for n in range(len(rows), sum(counts))]
     numbers = [int(where.split()[1]) for where, _ in rows]
     # A CONTCAR's velocities follow a blank line, and must not stand in for missing positions.
-    if len(gaps := np.diff(numbers)) and gaps.max() > gaps.min():
-        done = int(gaps.argmax()) + 1
+    if (done := _first_gap(text, numbers, int(lines[2][0].split()[1]) - int(lines[1][0].split()[1]))) is not None:
         raise InputError(
-            f"line {numbers[done - 1] + 1}: found a gap after {done} of {len(rows)} positions; remove it, or mend the counts"
+            f"line {numbers[done - 1] + 1}: found a gap after {done} of {len(rows)} positions; "
+            "remove it, or mend the counts"
         )
     places = np.array([vector(words, where) for where, words in rows])
     notes: list[str] = []
@@ -95,6 +95,13 @@ def read_poscar(text: str) -> Structure:
     atoms = [atom_named(label, None, "line 6") for label in labels]
     places = places * factors @ np.linalg.inv(cell) if is_cartesian else places
     return Structure(atoms, places, cell, comment.strip("#! \t"), notes=notes)
+
+
+def _first_gap(text: str, numbers: list[int], spacing: int) -> int | None:
+    """How many of the lines come before a blank one, unless the whole file is spaced like that."""
+    raw = text.split("\n", numbers[-1])
+    gaps = (n for n, (a, b) in enumerate(pairwise(numbers), 1) if b - a > spacing and not raw[a].strip())
+    return next(gaps, None)
 
 
 def _factors(line: Line, cell: Array) -> Array:

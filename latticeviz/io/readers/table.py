@@ -15,6 +15,7 @@ from latticeviz.lattice.scene import MAX_INSERTED
 
 Row = tuple[int, list[str]]
 HEAD_ROWS = 50
+SUMMARIES = ("total", "totals", "grand total", "subtotal", "sum", "net", "mean", "average")
 _BOHR = physical_constants["Bohr radius"][0] / angstrom
 LENGTHS = {"nm": 10.0, "pm": 0.01, "bohr": _BOHR, "a0": _BOHR, "au": _BOHR, "m": 1e10} | dict.fromkeys(
     ("", "å", "a", "aa", "ang", "angstrom", "angstroms", "ångström", "angström", "ångstrom"), 1.0
@@ -34,6 +35,8 @@ NAMES = {
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
     if delimiter == " ":
         text = re.sub(r"(?<=\w) (?=[(\[])", "", text.replace("\t", " "))
+        # NumPy's header starts "# ", which is no column.
+        text = re.sub(r"^ *# +", "#", text, flags=re.M)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
@@ -72,6 +75,16 @@ def _layout(text: str) -> tuple[str, int, dict[str, list[tuple[int, str]]] | Non
 
 def is_table(text: str) -> bool:
     return (layout := _layout(text)) is not None and layout[2] is not None
+
+
+def _unit(cells: list[str]) -> str:
+    return "".join(cells).lower().strip("()[] ").replace(".", "")
+
+
+def _is_units(cells: list[str], header: dict[str, list[tuple[int, str]]]) -> bool:
+    """A row of units under the header, as Origin and data loggers write it."""
+    units = [_unit(cells[header[axis][0][0] :][:1]) for axis in "xyz"]
+    return all(unit and not any(map(str.isdigit, unit.replace("a0", ""))) for unit in units)
 
 
 def _columns(header: dict[str, list[tuple[int, str]]], line: int) -> dict[str, tuple[int, float]]:
@@ -134,8 +147,13 @@ def read_table(text: str) -> Structure:
             rows.append((line, cells))
             if len(rows) > MAX_INSERTED:
                 raise InputError(f"line {line}: found over {MAX_INSERTED:,} sites; use a cluster of at most that many")
-    check_count(len(rows), False, f"line {start + 1}")
     notes: list[str] = []
+    if header and rows and _is_units(rows[0][1], header):
+        units = rows.pop(0)[1]
+        header = {key: [(c, unit or _unit(units[c : c + 1])) for c, unit in found] for key, found in header.items()}
+    while rows and any(cell.lower().rstrip(":") in SUMMARIES for cell in rows[-1][1]):
+        notes.append(f"Line {rows.pop()[0]} sums up the table, and was left out.")
+    check_count(len(rows), False, f"line {start + 1}")
     columns = _columns(header, start) if header else _unnamed_columns(rows[0], notes)
     width = width or len(rows[0][1])
     for line, cells in rows:

@@ -50,9 +50,7 @@ def _last_frame(lines: list[str]) -> tuple[int, int, int]:
             index += 1
             continue
         if not is_count(words[0]) or (frames and _is_atom(lines[index].split())):
-            advice = (
-                f"line {start + 1} announces {count} atoms, so mend that" if frames else "write the number of atoms"
-            )
+            advice = f"line {start + 1} counts {count} atoms, so mend that" if frames else "write the atom count"
             raise InputError(f"line {index + 1}: found {shown(lines[index].strip())}; {advice}")
         start, count, frames = index, int(words[0]), frames + 1
         index += count + 2
