@@ -58,14 +58,15 @@ def test_square_and_chain():
 
 
 def test_honeycomb():
-    # The mean over a cation's three possible partners, whose polar edges cancel.
-    anions = np.array([[0, 1 / 3, 0], [0.5, -1 / 6, 0], [-0.5, -1 / 6, 0]])
-    cell, count = np.diag([math.sqrt(3), 3, 1]), 10**5
-    total = 0.0
-    for anion in anions:
-        dimers = crystal(sites(LAYER_A, 1) + sites(LAYER_A + anion, -1), [count, count, 1], cell, tolerance=1e-9)
-        total -= middle(dimers)[0] / 3
-    assert total == pytest.approx(1.542219721706505, rel=1e-9)  # OEIS A246966
+    def sheet(count):
+        # The mean over a cation's three possible partners, whose polar edges cancel.
+        partners = np.array([[0, 1 / 3, 0], [0.5, -1 / 6, 0], [-0.5, -1 / 6, 0]])
+        bases = [sites(LAYER_A, 1) + sites(LAYER_A + partner, -1) for partner in partners]
+        cell = np.diag([math.sqrt(3), 3, 1])
+        return -np.mean([middle(crystal(basis, [count, count, 1], cell, tolerance=1e-9)) for basis in bases])
+
+    # What the edges leave falls as 1/count.
+    assert 2 * sheet(200_000) - sheet(100_000) == pytest.approx(1.542219721706505, rel=1e-9)  # OEIS A246966
 
 
 def test_rock_salt_face_edge_and_corner():

@@ -61,6 +61,7 @@ def test_charges_from_types_and_oxidation_numbers():
     states = "loop_\n_atom_type_symbol\n_atom_type_oxidation_number\nFe2+ 1.75\nO2- -1.75"
     loaded = opened(cif(named("P 1"), atoms, columns="type_symbol", extra=states))
     assert (census(loaded), loaded.notes) == ({("Fe", 1.75): 1, ("O", -1.75): 1}, [])
+    assert census(opened(cif(named("P 1"), "Fe1 0 0 0\nO1 0.5 0.5 0.5", extra=states))) == census(loaded)
 
 
 def test_labels_name_elements_and_take_charges():

@@ -21,7 +21,8 @@ ALL_ZERO = "ALL CHARGES ARE ZERO, so the potential is zero everywhere. Set a cha
 
 
 def _checked(value: Any, key: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= LARGEST:
+    is_real = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_real and abs(value) <= LARGEST):
         raise InputError(f"charges[{shown(key)}]: found {shown(value)}; use a finite number")
     return float(value)
 

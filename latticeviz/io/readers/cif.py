@@ -3,6 +3,7 @@
 import html
 import re
 from collections import defaultdict
+from typing import cast
 
 import gemmi
 import numpy as np
@@ -53,8 +54,8 @@ def _blocks(text: str) -> list[tuple[str, Tags]]:
     for block in document:
         tags: Tags = {}
         for item in block:
-            if item.pair is not None:
-                names, values = item.pair[:1], item.pair[1:]
+            if pair := cast("tuple[str, str] | None", item.pair):
+                names, values = [pair[0]], [pair[1]]
             elif item.loop is not None and any(tag.lower().startswith(_LOOPS) for tag in item.loop.tags):
                 names, values = item.loop.tags, item.loop.values
             else:
@@ -128,6 +129,10 @@ def _atoms(tags: Tags, cell: Array, formula: dict[str, float], notes: list[str])
         if len(column) != count:
             raise InputError(f"_atom_site_{name}: found {len(column)} values for {count} atoms; put them in one loop")
     states = dict(zip(tags.get("_atom_type_symbol", []), tags.get("_atom_type_oxidation_number", []), strict=False))
+    check_count(len(states) or 1, True, "_atom_type")
+    # An element with one type, such as O2-, has it on sites that name none.
+    kinds = [element_of(each, formula) for each in states]
+    states = {e: state for e, state in zip(kinds, states.values(), strict=True) if e and kinds.count(e) == 1} | states
     atoms, places, unplaced = [], [], []
     for label, symbol, share, own, flag, *place in zip(*columns, strict=True):
         if not (label := html.unescape((label or symbol)[:200])[:80]):
@@ -139,7 +144,8 @@ def _atoms(tags: Tags, cell: Array, formula: dict[str, float], notes: list[str])
             unplaced.append(label)
             continue
         species = element_of(symbol or label, formula) or element_of(label, formula) or label
-        if state := own or states.get(symbol or label) or states.get(species):
+        charge: float | None
+        if state := own or states.get(symbol or label) or (ion_charge(symbol) is None and states.get(species)):
             charge = number(state[-1] + state[:-1] if state[-1] in "+-" else state, f"{where}, charge")
         else:
             # In a label, O-1 is only the first oxygen.

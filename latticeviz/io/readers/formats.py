@@ -9,7 +9,7 @@ from latticeviz.io.readers.table import is_table, read_table
 from latticeviz.io.readers.xyz import is_xyz, read_xyz
 from latticeviz.io.text import decode_any
 
-SUFFIXES = {"json": "scene", "cif": "cif", "mcif": "cif", "vasp": "poscar", "poscar": "poscar", "xyz": "xyz"}
+SUFFIXES = {"json": "scene", "cif": "cif", "vasp": "poscar", "poscar": "poscar", "xyz": "xyz"}
 SUFFIXES |= {"extxyz": "xyz", "csv": "table", "tsv": "table"}
 # What word processors and web pages put in place of a minus, a space and an Å.
 _PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u212b", "--   Å")

@@ -77,14 +77,19 @@ def is_table(text: str) -> bool:
     return (layout := _layout(text)) is not None and layout[2] is not None
 
 
-def _unit(cells: list[str]) -> str:
-    return "".join(cells).lower().strip("()[] ").replace(".", "")
+def _cell(cells: list[str], column: int) -> str:
+    """Rows may leave off their empty ends."""
+    return cells[column] if column < len(cells) else ""
+
+
+def _unit(cells: list[str], column: int) -> str:
+    return _cell(cells, column).lower().strip("()[] -").replace(".", "")
 
 
 def _is_units(cells: list[str], header: dict[str, list[tuple[int, str]]]) -> bool:
     """A row of units under the header, as Origin and data loggers write it."""
-    units = [_unit(cells[header[axis][0][0] :][:1]) for axis in "xyz"]
-    return all(unit and not any(map(str.isdigit, unit.replace("a0", ""))) for unit in units)
+    units = [_unit(cells, header[axis][0][0]) for axis in "xyz"]
+    return any(units) and not any(map(str.isdigit, "".join(units).replace("a0", "")))
 
 
 def _columns(header: dict[str, list[tuple[int, str]]], line: int) -> dict[str, tuple[int, float]]:
@@ -150,11 +155,13 @@ def read_table(text: str) -> Structure:
     notes: list[str] = []
     if header and rows and _is_units(rows[0][1], header):
         units = rows.pop(0)[1]
-        header = {key: [(c, unit or _unit(units[c : c + 1])) for c, unit in found] for key, found in header.items()}
+        header = {key: [(c, unit or _unit(units, c)) for c, unit in found] for key, found in header.items()}
     while rows and any(cell.lower().rstrip(":") in SUMMARIES for cell in rows[-1][1]):
         notes.append(f"Line {rows.pop()[0]} sums up the table, and was left out.")
     check_count(len(rows), False, f"line {start + 1}")
     columns = _columns(header, start) if header else _unnamed_columns(rows[0], notes)
+    if header and "charge" not in columns and width > len(columns):
+        notes.append("No column is called charge or q. If one holds the charges, rename it.")
     width = width or len(rows[0][1])
     for line, cells in rows:
         if any(cells[width:]):
@@ -162,13 +169,14 @@ def read_table(text: str) -> Structure:
                 f"line {line}: found {len(cells)} cells where {width} are expected; remove the others, "
                 "and if commas are the decimal mark, separate the cells with semicolons"
             )
-        cells += [""] * (width - len(cells)) if width <= 1000 else [""] * (1000 - len(cells))
     numeric = [key for key in UNITS if key in columns]
-    commas = _has_decimal_commas([(line, cells[columns[key][0]]) for line, cells in rows for key in numeric], delimiter)
+    commas = _has_decimal_commas(
+        [(line, _cell(cells, columns[key][0])) for line, cells in rows for key in numeric], delimiter
+    )
 
     def values(key: str) -> list[float]:
         column, factor = columns[key]
-        words = ((line, cells[column].lstrip("'")) for line, cells in rows)
+        words = ((line, _cell(cells, column).lstrip("'")) for line, cells in rows)
         return [
             factor * number(word.replace(",", ".") if commas else word, f"line {line}, {key}") for line, word in words
         ]
@@ -177,7 +185,7 @@ def read_table(text: str) -> Structure:
     charges = values("charge") if "charge" in columns else [None] * len(rows)
     atoms = []
     for (line, cells), charge in zip(rows, charges, strict=True):
-        names = [cells[columns[key][0]] for key in ("species", "label") if key in columns and cells[columns[key][0]]]
+        names = [name for key in ("species", "label") if key in columns and (name := _cell(cells, columns[key][0]))]
         atom = atom_named(names[0] if names else "X", charge, f"line {line}")
         atoms.append(Atom(atom.species, names[1][:80], atom.charge) if len(names) > 1 else atom)
     title = next((each.lstrip("# ") for each in above if not each.lower().startswith("sep=")), "")

@@ -18,6 +18,7 @@ from latticeviz.io.readers.structure import (
     vector,
 )
 
+MAX_FRAMES = 500_000
 CHARGE_NAMES = ("initial_charges", "charges", "charge", "q", "initial_charge", "partial_charges", "oxidation_states")
 _KEY = re.compile(r"""(?<!\S)(\w+)\s*=\s*("(?:\\.|[^"\\])*"|'[^']*'|\[[^=]*\]|\{[^}]*\}|\S+)""")
 
@@ -50,14 +51,16 @@ def _last_frame(lines: list[str]) -> tuple[int, int, int]:
             index += 1
             continue
         if not is_count(words[0]) or (frames and _is_atom(lines[index].split())):
-            advice = f"line {start + 1} counts {count} atoms, so mend that" if frames else "write the atom count"
+            advice = f"line {start + 1} counts {count} atoms; mend that" if frames else "write the atom count"
             raise InputError(f"line {index + 1}: found {shown(lines[index].strip())}; {advice}")
+        if frames == MAX_FRAMES:
+            raise InputError(f"line {index + 1}: found over {MAX_FRAMES:,} frames; keep only the one you need")
         start, count, frames = index, int(words[0]), frames + 1
         index += count + 2
         if index > len(lines):
             raise InputError(
-                f"line {start + 1}: found a count of {count:,}, but {max(len(lines) - start - 2, 0):,} lines follow the "
-                "comment line; mend the count, or add the comment line or the missing atoms"
+                f"line {start + 1}: found a count of {count:,}, but {max(len(lines) - start - 2, 0):,} lines follow "
+                "the comment line; mend the count, or add the comment line or the missing atoms"
             )
     return start, count, frames
 
