@@ -2,6 +2,14 @@
 
 const KINDS = ["", "vacancy of ", "impurity ", "displaced ", "interstitial "]
 const DRAG_PIXELS = 5
+const LENGTHS = [["Å", 1], ["nm", 10], ["µm", 1e4], ["mm", 1e7], ["m", 1e10]]
+
+// Right, up, and the factor on the length of a pixel.
+const KEY_MOVES = {
+  ArrowLeft: [-1, 0, 1], ArrowRight: [1, 0, 1], ArrowUp: [0, 1, 1], ArrowDown: [0, -1, 1],
+  "+": [0, 0, 0.7], "=": [0, 0, 0.7], "-": [0, 0, 1 / 0.7],
+}
+const wheelFactor = (event) => Math.exp(Math.max(-1.5, Math.min(1.5, event.deltaY * (event.deltaMode ? 0.08 : 0.0025))))
 
 const written = (value, digits) => {
   const size = Math.abs(value), short = Number(value.toPrecision(digits))
@@ -13,12 +21,17 @@ class Canvas {
     Object.assign(this, {slot, view, send, plot: view.model, camera: null, moves: -1, drag: null, state: null})
     this.preview = document.createElementNS(NAMESPACES.svg, "svg")
     this.readout = make("div.readout")
-    slot.append(this.preview, this.readout)
+    this.ruler = make("div.ruler")
+    this.cross = make("div.cross")
+    slot.append(this.preview, this.readout, this.ruler, this.cross)
+    slot.addEventListener("keydown", (event) => this.key(event))
     slot.addEventListener("pointerdown", (event) => this.press(event))
     slot.addEventListener("pointermove", (event) => this.move(event))
     slot.addEventListener("pointerup", (event) => this.release(event))
     slot.addEventListener("pointercancel", () => this.abandon())
     slot.addEventListener("pointerleave", () => { this.pointer = null; this.read() })
+    // Otherwise Bokeh's own canvas takes the focus.
+    slot.addEventListener("mousedown", (event) => event.preventDefault(), {capture: true})
     slot.addEventListener("contextmenu", (event) => event.preventDefault())
     slot.addEventListener("wheel", (event) => this.wheel(event), {passive: false, capture: true})
     for (const side of [this.plot.properties.inner_width, this.plot.properties.inner_height]) {
@@ -31,17 +44,24 @@ class Canvas {
     return [this.view.frame.bbox.width, this.view.frame.bbox.height]
   }
 
-  source(name) {
-    return this.plot.renderers.find((renderer) => renderer.name == name).data_source.data
+  renderer(name) {
+    return this.plot.renderers.find((renderer) => renderer.name == name)
   }
 
-  update(state) {
+  source(name) {
+    return this.renderer(name).data_source.data
+  }
+
+  update(state, settled) {
     this.state = state
+    this.waiting = !settled || state.behind.includes("picture")
+    this.follow()
     const [moves, ...camera] = state.camera
     if (moves != this.moves) {
       this.moves = moves
       this.look(camera, false)
     }
+    this.measure()
     this.read()
   }
 
@@ -54,8 +74,31 @@ class Canvas {
     this.plot.x_range.setv({start: x - pixel * width / 2, end: x + pixel * width / 2})
     this.plot.y_range.setv({start: y - pixel * height / 2, end: y + pixel * height / 2})
     this.looking = false
+    this.measure()
     this.moved ||= byUser
     if (byUser || String(this.size) != this.reported) this.timer ??= setTimeout(() => this.report(), 60)
+  }
+
+  // The scale bar: 1, 2 or 5 times a power of ten.
+  measure() {
+    if (!this.camera) return
+    const frame = this.view.frame.bbox, pixel = this.camera[2], decade = 10 ** Math.floor(Math.log10(130 * pixel))
+    const length = decade * [5, 2, 1].find((step) => step * decade <= 130.001 * pixel)
+    const [unit, size] = this.state.units.length ? LENGTHS.findLast(([, size], n) => size <= length || !n) : ["", 1]
+    this.ruler.textContent = `${written(length / size, 1)} ${unit}`
+    Object.assign(this.ruler.style, {left: `${frame.left + 10}px`, top: `${frame.bottom - 10}px`, width: `${length / pixel}px`})
+    Object.assign(this.cross.style, {left: `${frame.hcenter}px`, top: `${frame.vcenter}px`})
+  }
+
+  key(event) {
+    const [right, up, factor] = KEY_MOVES[event.key] ?? []
+    if (!this.camera || event.ctrlKey || event.metaKey || !(factor || event.key == "Enter")) return
+    event.preventDefault()
+    this.pointer = [0, 0]
+    if (!factor) return this.gesture([[0, 0]])
+    const step = Math.max(12, Math.min(120, this.state.spacing / this.camera[2] / 2))
+    this.look([...this.place([right * step, up * step]), this.camera[2]], true)
+    this.zoom(factor)
   }
 
   followRanges() {
@@ -100,12 +143,13 @@ class Canvas {
   wheel(event) {
     if (!this.inside(this.offset(event))) return
     event.preventDefault()
-    this.zoom(Math.exp(Math.max(-1.5, Math.min(1.5, event.deltaY * (event.deltaMode ? 0.08 : 0.0025)))), this.offset(event))
+    this.zoom(wheelFactor(event), this.offset(event))
   }
 
   press(event) {
     const at = this.offset(event)
     if (!this.inside(at) || this.drag) return
+    this.slot.focus({preventScroll: true, focusVisible: false})
     this.slot.setPointerCapture(event.pointerId)
     this.drag = {path: [at], pan: event.button != 0 || this.state.settings.tool == "pan", camera: this.camera}
   }
@@ -116,28 +160,46 @@ class Canvas {
     if (!drag) return
     const [start] = drag.path
     if (drag.path.length == 1 && Math.hypot(at[0] - start[0], at[1] - start[1]) < DRAG_PIXELS) return
-    drag.path = [start, at]
-    const [x, y, pixel] = drag.camera
+    const {tool, shape} = this.state.settings, [x, y, pixel] = drag.camera
+    const free = shape != "box" && !drag.pan && tool != "move" && tool != "profile"
+    if (!free) drag.path = [start, at]
+    else if (Math.hypot(...at.map((value, n) => value - drag.path.at(-1)[n])) >= 3) drag.path.push(at)
     if (drag.pan) this.look([x - (at[0] - start[0]) * pixel, y - (at[1] - start[1]) * pixel, pixel], true)
-    else if (this.state.settings.tool == "profile") this.outline(drag.path)
-    else this.outline([start, [at[0], start[1]], at, [start[0], at[1]]])
+    else if (tool == "move") this.follow(true)
+    else if (free && shape == "brush") this.outline(drag.path, "polyline", 2 * this.state.brush)
+    else this.outline(free || tool == "profile" ? drag.path : [start, [at[0], start[1]], at, [start[0], at[1]]])
   }
 
-  outline(path) {
+  // A dragged ion's newest place goes out as soon as the picture of the last one is in.
+  follow(moved) {
+    const drag = this.drag
+    if (!drag || !(drag.unsent ||= moved) || this.waiting) return
+    Object.assign(drag, {unsent: false, held: true})
+    this.waiting = true
+    this.gesture(drag.path, "move")
+  }
+
+  outline(path, tag = "polygon", width = 1.5) {
     const frame = this.view.frame.bbox
     const points = path.map(([right, up]) => `${frame.hcenter + right},${frame.vcenter - up}`).join(" ")
-    patchChildren(this.preview, path.length ? [["polygon", {points}, []]] : [], true)
+    patchChildren(this.preview, path.length ? [[tag, {points, "stroke-width": width}, []]] : [], true)
+  }
+
+  gesture(path, phase = "drop") {
+    if (this.timer) this.report()
+    const every = Math.ceil(path.length / 1000)
+    this.send({type: "gesture", phase, points: path.filter((_, n) => n % every == 0).map((at) => this.place(at))})
   }
 
   release() {
     const drag = this.drag
-    this.abandon()
-    if (!drag || drag.pan) return
-    if (this.timer) this.report()
-    this.send({type: "gesture", points: drag.path.map((at) => this.place(at))})
+    this.drag = null
+    this.outline([])
+    if (drag && !drag.pan) this.gesture(drag.path)
   }
 
   abandon() {
+    if (this.drag?.held) this.gesture(this.drag.path, "cancel")
     this.drag = null
     this.outline([])
   }
@@ -147,7 +209,8 @@ class Canvas {
     this.readout.hidden = !shown
     if (!shown) return
     const [x, y] = this.place(this.pointer), pixel = this.camera[2], {units} = this.state
-    const coordinate = (value) => written(value, Math.min(15, Math.max(1, Math.ceil(Math.log10(Math.abs(value) / pixel + 1)) + 1)))
+    const grain = 10 ** Math.floor(Math.log10(pixel))
+    const coordinate = (value) => written(Math.round(value / grain) * grain, 14)
     const parts = [`(${coordinate(x)}, ${coordinate(y)}) ${units.length}`]
     const {image: [image], x: [left], y: [bottom], dw: [width], dh: [height]} = this.source("potential")
     if (image) {

@@ -66,6 +66,10 @@ function listenToControls(root, send, actions) {
     target.typing = false
     if (target.dataset.key && target.type != "range") use(target, target.type == "checkbox" ? target.checked : target.value)
   })
+  root.addEventListener("keydown", ({key, target}) => {
+    const menu = target.closest("details.menu[open]")
+    if (key == "Escape" && menu) Object.assign(menu, {open: false}).firstChild.focus()
+  })
   root.addEventListener("focusout", ({target}) => { target.typing = false })
   root.addEventListener("click", ({target}) => {
     const button = target.closest("button")
@@ -73,6 +77,6 @@ function listenToControls(root, send, actions) {
       if (button || !menu.contains(target)) menu.open = false
     }
     if (button?.dataset.key) use(button, null)
-    if (button?.dataset.action) actions[button.dataset.action](button.dataset.argument)
+    if (button?.dataset.action) actions[button.dataset.action](button)
   })
 }

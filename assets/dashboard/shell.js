@@ -13,7 +13,8 @@ function frame(regions, slots) {
       region("tabs"),
       make(
         "div.stage",
-        make("div.pane.drawing", region("toolbar"), slot("slice", "picture"), region("viewbar")),
+        make("div.pane.drawing", region("toolbar"), make("div.pair", slot("pinned", "pinned"), slot("slice", "picture")), region("viewbar")),
+        make("div.pane.orbit", slot("space", "space"), region("space-bar")),
         make("div.pane.study", region("sheet-controls"), slot("sheet", "sheet"), region("sheet-text")),
         region("banner"),
       ),
@@ -26,6 +27,7 @@ function frame(regions, slots) {
       region("reduction-notice"),
     ),
     region("status", "footer"),
+    region("dialogs"),
     make("div.progress"),
   )
 }
@@ -34,11 +36,13 @@ function listenToKeys(send, canvas) {
   window.addEventListener("keydown", (event) => {
     const target = event.composedPath()[0]
     if (event.key == "Escape") canvas.abandon()
-    if (target.matches?.("input[type=text], input[type=number], textarea") || event.altKey) return
-    const key = event.key.toLowerCase()
-    if ((event.ctrlKey || event.metaKey) && "zy".includes(key)) {
+    // AltGr, which some layouts need for the brackets, arrives as Ctrl and Alt.
+    const command = (event.ctrlKey || event.metaKey) && !event.altKey
+    if (target.matches?.(`input[type=text], input[type=number]${command ? "" : ", select"}`)) return
+    const key = (command ? `ctrl+${event.shiftKey ? "shift+" : ""}` : "") + event.key.toLowerCase()
+    if (canvas.state?.keys.includes(key) && !(event.altKey && /^[a-z0-9]$/.test(key))) {
       event.preventDefault()
-      send({type: "key", key: `ctrl+${event.shiftKey ? "shift+" : ""}${key}`})
+      send({type: "key", key})
     }
   })
 }
@@ -54,9 +58,12 @@ async function sliceView() {
 export function render({model}) {
   const regions = {}, slots = {}, app = frame(regions, slots)
   const dark = matchMedia("(prefers-color-scheme: dark)").matches
-  let sent = 0, state = null, canvas = null
+  let sent = 0, state = null, canvas = null, space = null
   app.classList.toggle("dark", dark)
-  model.get_child("plots").forEach((plot, n) => slots[model.slots[n]].append(plot))
+  model.get_child("plots").forEach((plot, n) => {
+    plot.inert = model.slots[n] != "slice"
+    slots[model.slots[n]].append(plot)
+  })
 
   const send = (message) => {
     app.classList.add("busy")
@@ -64,7 +71,15 @@ export function render({model}) {
     if (message.type == "upload") window.latticeviz.uploaded = message.name
   }
   const picker = acceptUploads(app, model.upload_limit, send)
-  listenToControls(app, send, {open: () => picker.click()})
+  const address = new Address(send)
+  listenToControls(app, send, {
+    open: () => picker.click(),
+    share: (button) => address.copy(button),
+    saveSpace: (button) => space.save(button.dataset.argument),
+  })
+  for (const [name, label] of [["slice", "The slice"], ["space", "The crystal in 3D"]]) {
+    Object.assign(slots[name], {tabIndex: 0, role: "application", ariaLabel: `${label}; the arrow keys move the view`})
+  }
 
   const receive = (update) => {
     state = update
@@ -76,7 +91,11 @@ export function render({model}) {
     app.classList.toggle("dark", state.settings.dark)
     app.classList.toggle("busy", !settled || state.behind.length > 0)
     Object.assign(app.dataset, {tool: state.settings.tool, tab: state.settings.tab, cut: state.settings.rank > 0})
-    canvas.update(state)
+    app.classList.toggle("presenting", state.settings.presenting)
+    app.classList.toggle("beside", state.beside)
+    canvas.update(state, settled)
+    space.update(state, settled)
+    if (state.link) address.update(state.link)
     if (state.piece) collect(state.piece, send)
   }
 
@@ -85,12 +104,15 @@ export function render({model}) {
     canvas.reported = String(canvas.size)
     const [mailbox] = view.model.tags
     mailbox.properties.tags.change.connect(() => receive(JSON.parse(mailbox.tags[1])))
+    space = new Space(slots.space, canvas)
     listenToKeys(send, canvas)
-    send({type: "hello", size: canvas.size, dark})
+    reloadWhenBack(app, view.model.document)
+    send({type: "hello", size: canvas.size, dark, link: Address.link()})
   })
   // For scripts that drive the page: whether every result belongs to the last thing done.
   window.latticeviz = {
-    isCurrent: (job) => state?.seen == sent && !canvas.timer && !(job ? state.behind.includes(job) : state.behind.length),
+    isCurrent: (job) => state?.seen == sent && !canvas.timer && String(canvas.size) == canvas.reported
+      && !(job ? state.behind.includes(job) : state.behind.length || address.pending || space.timer || space.frame),
   }
   return app
 }

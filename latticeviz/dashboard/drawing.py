@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from latticeviz.arrays import Array
 from latticeviz.dashboard.picture import layer_window
@@ -11,9 +12,10 @@ from latticeviz.dashboard.store import Store
 from latticeviz.errors import BudgetError
 from latticeviz.lattice.crystal import Crystal
 from latticeviz.lattice.edits import Edit, Insert
+from latticeviz.lattice.patterns import one_site
 from latticeviz.lattice.sites import Kind, Sites, extent, sites_in
 
-MAX_PLACED = 5_000
+MAX_PLACED, BRUSH_PIXELS = 5_000, 16
 Selection = dict[str, Any]
 
 
@@ -39,10 +41,39 @@ def click(store: Store, point: Array) -> None:
 def box(store: Store, corners: Array) -> None:
     """`corners` is (2, 2): where the drag began and where it ended."""
     if store.settings.tool == "interstitial":
-        _place(store, _one_to_a_cell(store, corners))
+        _place(store, _one_to_a_cell(store, np.sort(corners, axis=0), corners[0]))
     else:
         (left, bottom), (right, top) = corners
         _edit_area(store, np.array([[left, bottom], [right, bottom], [right, top], [left, top]]), upright=True)
+
+
+def lasso(store: Store, path: Array) -> None:
+    if store.settings.tool == "interstitial":
+        points = _one_to_a_cell(store, np.array([path.min(axis=0), path.max(axis=0)]), path[0])
+        _place(store, points[_encloses(path, points)])
+    elif len(path) < 3:
+        store.hint = "Draw a loop around the sites."
+    else:
+        _edit_area(store, path, upright=False)
+
+
+def brush(store: Store, path: Array) -> None:
+    reach = BRUSH_PIXELS * store.camera.pixel
+    area = np.array([path.min(axis=0) - reach, path.max(axis=0) + reach])
+    if store.settings.tool == "interstitial":
+        points = _one_to_a_cell(store, area, path[0])
+        _place(store, points[_touches(path, reach, points)])
+        return
+    sites = sites_in(store.scene, store.axes, _window(store, area))
+    index = sites.index[_touches(path, reach, sites.positions @ store.axes[:2].T)]
+    _apply(store, _listed(index), index[index[:, 3] < 0, 0])
+
+
+def _touches(path: Array, reach: float, points: Array) -> Array:
+    steps = np.r_[0, np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1))]
+    along = np.linspace(0, steps[-1], min(int(8 * steps[-1] / reach) + 2, 20_000))
+    trail = np.column_stack([np.interp(along, steps, side) for side in path.T])
+    return np.asarray(KDTree(trail).query(points, distance_upper_bound=reach)[0] <= reach)
 
 
 def profile(store: Store, path: Array) -> None:
@@ -74,24 +105,34 @@ def site_at(store: Store, point: Array) -> Sites:
     return sites[np.argsort(distances + 1e-3 * spacing * (sites.kind == Kind.VACANCY))[:1]]
 
 
+def _window(store: Store, points: Array) -> Array:
+    """Around some points of the slice, in its layer or through all."""
+    window = _layer(store)
+    window[:2] = np.array([points.min(axis=0), points.max(axis=0)]).T
+    if store.settings.through:
+        window[2] = extent(store.scene, store.axes)[2] + store.scales.spacing * np.array([-1, 1])
+    return window
+
+
 def _edit_area(store: Store, outline: Array, upright: bool) -> None:
     """The sites inside a polygon (m, 2), which may be an `upright` rectangle."""
-    scene, axes, window = store.scene, store.axes, _layer(store)
-    window[:2] = np.array([outline.min(axis=0), outline.max(axis=0)]).T
-    if store.settings.through:
-        window[2] = extent(scene, axes)[2] + store.scales.spacing * np.array([-1, 1])
+    scene, axes, window = store.scene, store.axes, _window(store, outline)
     loose = _inside(sites_in(scene, axes, window, defects_only=True), axes, outline)
     wheres = _selections(store, window, outline, upright) if scene.crystal else []
     _apply(store, wheres, loose.index[loose.index[:, 3] < 0, 0])
 
 
 def _inside(sites: Sites, axes: Array, outline: Array) -> Sites:
+    return sites[_encloses(outline, sites.positions @ axes[:2].T)]
+
+
+def _encloses(outline: Array, points: Array) -> Array:
     """By the even-odd rule."""
-    (x, y), inside = axes[:2] @ sites.positions.T, np.zeros(len(sites), bool)
+    (x, y), inside = points.T, np.zeros(len(points), bool)
     for (x0, y0), (x1, y1) in zip(outline, np.roll(outline, 1, axis=0), strict=True):
         if y0 != y1:
             inside ^= ((y0 > y) != (y1 > y)) & (x < x0 + (x1 - x0) * (y - y0) / (y1 - y0))
-    return sites[inside]
+    return inside
 
 
 def _selections(store: Store, window: Array, outline: Array, upright: bool) -> list[Selection]:
@@ -139,10 +180,8 @@ def _between(crystal: Crystal, ends: Array) -> list[Selection]:
 
 
 def _listed(index: Array) -> list[Selection]:
-    sites = index[index[:, 3] >= 0].tolist()
-    if len(sites) == 1:
-        return [{"cells": [(n, n + 1) for n in sites[0][:3]], "basis": sites[0][3:]}]
-    return [{"sites": sites}] if sites else []
+    sites = index[index[:, 3] >= 0]
+    return [one_site(sites[0]) if len(sites) == 1 else {"sites": sites.tolist()}] if len(sites) else []
 
 
 def _apply(store: Store, wheres: list[Selection], inserted: Array) -> None:
@@ -185,15 +224,19 @@ def _refuse_many(count: float) -> None:
         )
 
 
-def _one_to_a_cell(store: Store, corners: Array) -> Array:
-    periods, way = _periods(store)[:2], corners[1] - corners[0]
-    counts = np.floor(np.abs(way) / periods) + 1
-    _refuse_many(counts.prod())
-    return corners[0] + np.indices(counts.astype(int)).reshape(2, -1).T * periods * np.sign(way)
+def _one_to_a_cell(store: Store, area: Array, anchor: Array) -> Array:
+    """Points between two corners, one to a cell and one of them at the anchor."""
+    periods = _periods(store)[:2]
+    first, last = np.ceil((area[0] - anchor) / periods), np.floor((area[1] - anchor) / periods)
+    _refuse_many((last - first + 1).prod())
+    return anchor + (first + np.indices((last - first + 1).astype(int)).reshape(2, -1).T) * periods
 
 
 def _place(store: Store, points: Array) -> None:
     """At the slice's own height or, through all layers, once in every cell above and below."""
+    if not len(points):
+        store.hint = "No cell's place lies in there."
+        return
     heights, spacing = np.array([store.height]), store.scales.spacing
     if store.settings.through:
         period = _periods(store)[2]

@@ -48,9 +48,11 @@ def note(text: str) -> Element:
     return element("p.note", text)
 
 
-def section(title: str, *children: Child, folded: bool = False) -> Element:
+def section(title: str, *children: Child, folded: bool = False, badge: str = "") -> Element:
     body = element("div.body", *children)
-    return element("details.section", element("summary", title), body, open=not folded, data_name=title)
+    return element(
+        "details.section", element("summary", title, element("small", badge)), body, open=not folded, data_name=title
+    )
 
 
 def button(label: str, tip: str, action: Callable[[], object], key: str = "", look: str = "", **more: Any) -> Element:
@@ -133,7 +135,7 @@ def slider(
 
 
 def menu(label: str, tip: str, *items: Child) -> Element:
-    return element("details.menu", element("summary", label, title=tip), element("div.items", *items))
+    return element("details.menu", element("summary", label, title=tip), element("div.items", *items), data_name=label)
 
 
 def table(head: Iterable[Child], rows: Iterable[Iterable[Child]]) -> Element:

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from latticeviz.arrays import Array
-from latticeviz.dashboard import drawing
+from latticeviz.dashboard import drawing, moving
+from latticeviz.dashboard.keys import SHORTCUTS
+from latticeviz.dashboard.link import open_link
 from latticeviz.dashboard.store import Store
 from latticeviz.errors import InputError, shown
 from latticeviz.io.files import read
@@ -27,6 +29,8 @@ def _numbers(values: Any, columns: int) -> Array:
 def hello(store: Store, message: Message) -> None:
     store.set(dark=bool(message.get("dark")))
     view(store, message)
+    link(store, message)
+    store.past.clear()
 
 
 def view(store: Store, message: Message) -> None:
@@ -37,16 +41,29 @@ def view(store: Store, message: Message) -> None:
     store.resize(int(width), int(height))
 
 
+def link(store: Store, message: Message) -> None:
+    if message.get("link"):
+        open_link(store, str(message["link"]))
+
+
 def gesture(store: Store, message: Message) -> None:
-    points = _numbers(message["points"], 2)
-    if store.settings.tool == "pan":
-        return
-    if store.settings.tool == "profile":
+    points, tool = _numbers(message["points"], 2), store.settings.tool
+    if tool == "move":
+        moving.drag(store, points[0], points[-1], str(message.get("phase", "drop")))
+    elif tool == "profile":
         drawing.profile(store, points)
+    elif tool == "pan":
+        store.hint = "Choose a tool to draw with."
     elif len(points) == 1:
         drawing.click(store, points[0])
-    else:
+    elif store.settings.shape == "box":
         drawing.box(store, points[[0, -1]])
+    else:
+        (drawing.lasso if store.settings.shape == "lasso" else drawing.brush)(store, points)
+
+
+def orbit(store: Store, message: Message) -> None:
+    store.set(orbit=_numbers(message["orbit"], 3)[0].tolist())
 
 
 def upload(store: Store, message: Message) -> None:
@@ -64,9 +81,8 @@ def upload(store: Store, message: Message) -> None:
 
 
 def key(store: Store, message: Message) -> None:
-    actions = {"ctrl+z": store.undo, "ctrl+y": store.redo, "ctrl+shift+z": store.redo}
-    if action := actions.get(message["key"]):
-        action()
+    if shortcut := SHORTCUTS.get(message["key"]):
+        shortcut.act(store)
 
 
-HANDLERS = {handler.__name__: handler for handler in (hello, view, gesture, upload, key)}
+HANDLERS = {handler.__name__: handler for handler in (hello, view, link, gesture, orbit, upload, key)}

@@ -122,7 +122,9 @@ def _framed(potential: Potential, axes: Array, camera: Camera, values: Array, ar
     )
 
 
-def potential_picture(potential: Potential, plane: Axes, camera: Camera, show: str, budget: Budget) -> Picture:
+def potential_picture(
+    potential: Potential, plane: Axes, camera: Camera, show: str, budget: Budget, minus: Potential | None = None
+) -> Picture:
     start, axes, scales = time.perf_counter(), np.array(plane), solver_of(potential).scales
     if show == "sites":
         return replace(_site_potentials(potential, axes, camera), seconds=time.perf_counter() - start)
@@ -132,9 +134,16 @@ def potential_picture(potential: Potential, plane: Axes, camera: Camera, show: s
     for (low, high), pixels in zip(window, (round(camera.width / coarse), round(camera.height / coarse)), strict=False):
         step = (high - low) / pixels
         lines.append(Line(low + (np.arange(pixels) + 0.5) * step, BLUR * max(step, scales.spacing) * averaged))
-    found = plane_values(
-        potential.defects_only() if show == "defects" else potential, axes, [*lines, Line(window[2, :1])], budget
+    lines.append(Line(window[2, :1]))
+    found, *pinned = (
+        plane_values(each.defects_only() if show == "defects" else each, axes, lines, budget)
+        for each in (potential, minus)
+        if each
     )
+    if pinned:
+        if pinned[0].values.shape != found.values.shape:
+            raise InputError("on this plane the two scenes are sampled differently; compare them side by side")
+        found, show = replace(found, values=found.values - pinned[0].values), "difference"
     picture = _framed(potential, axes, camera, found.values.T, window[:2], scales.tolerance * scales.scale / 100)
     if show == "blocks" and found.solver:
         picture = replace(picture, blocks=_blocks(found.solver, axes, camera))

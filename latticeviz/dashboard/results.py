@@ -1,6 +1,7 @@
 """Which results the page needs, and in what order: the slice first, then the rest behind it."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,22 +14,34 @@ from latticeviz.dashboard.panels.export import plans
 from latticeviz.dashboard.picture import Picture, potential_picture, tensor_picture
 from latticeviz.dashboard.reduction import Reduced, cell_errors, cut, reduce
 from latticeviz.dashboard.sheets.tabs import build_sheet, sheet_inputs
+from latticeviz.dashboard.space import space
 from latticeviz.dashboard.store import Camera, Store
 from latticeviz.dashboard.study import next_row
 from latticeviz.dashboard.worker import QUICK, SLOW, Lane
-from latticeviz.lattice.frames import hashable
+from latticeviz.lattice.frames import Axes, hashable
 from latticeviz.lattice.sites import extent, point_defects
 from latticeviz.summation.defects import defect_energy
 from latticeviz.summation.potential import Potential, solver_of
 from latticeviz.tensor.budget import Budget
 
 
-def _picture(
-    source: Potential | Reduced, plane: tuple, camera: Camera, show: str, contours: bool, arrows: bool, budget: Budget
-) -> Picture:
+@dataclass(frozen=True)
+class View:
+    """Everything that a picture depends on, besides its source."""
+
+    plane: Axes
+    camera: Camera
+    show: str
+    contours: bool
+    arrows: bool
+
+
+def _picture(source: Potential | Reduced, minus: Potential | None, view: View, budget: Budget) -> Picture:
     if isinstance(source, Reduced):
-        return with_overlays(tensor_picture(source, plane, camera, show), contours, arrows)
-    return with_overlays(potential_picture(source, plane, camera, show, budget), contours, arrows)
+        picture = tensor_picture(source, view.plane, view.camera, view.show)
+    else:
+        picture = potential_picture(source, view.plane, view.camera, view.show, budget, minus)
+    return with_overlays(picture, view.contours, view.arrows)
 
 
 def _energies(potential: Potential, budget: Budget) -> tuple[float, float | None]:
@@ -49,6 +62,8 @@ class Results:
     def __init__(self, report: Callable[[Callable[[], None]], None]) -> None:
         quick, slow = Lane(QUICK), Lane(SLOW)
         self.picture = Job(_picture, quick, report)
+        self.pinned = Job(_picture, quick, report)
+        self.space = Job(space, quick, report)
         self.whole = Job(reduce, slow, report)
         self.reduced = Job(cut, quick, report)
         self.cell_errors = Job(cell_errors, quick, report)
@@ -70,12 +85,12 @@ class Results:
         self.reduced.want(self.whole.current and (self.whole.current, settings.rank))
         reduced = self.reduced.current
         source = reduced if settings.show in ("tucker", "error") else potential
-        self.picture.want(
-            (source, hashable(store.axes), camera, settings.show, settings.contours, settings.arrows)
-            if source
-            else None
-        )
-        idle = not self.picture.is_behind
+        view = View(hashable(store.axes), camera, settings.show, settings.contours, settings.arrows)
+        pinned = store.pinned if settings.show in ("total", "defects") else None
+        self.picture.want((source, pinned if settings.compare == "difference" else None, view) if source else None)
+        self.pinned.want((pinned, None, view) if pinned and settings.compare == "beside" else None)
+        self.space.want((potential, view.plane, camera) if settings.tab == "space" else None)
+        idle = not (self.picture.is_behind or store.drag)
         axis = int(np.abs(store.axes[2]).argmax())
         store.study.follow(self.study)
         self.sheet.want(sheet_inputs(store, reduced), idle)

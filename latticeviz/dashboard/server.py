@@ -29,7 +29,7 @@ def serve(scene: Scene | None, port: int | None, browser: bool) -> None:
     """Until interrupted."""
     port = _free_port(port)
     origins = [f"{host}:{port}" for host in ("localhost", LOOPBACK)]
-    options = {"title": "latticeviz", "show": False, "start": False, "verbose": False}
+    options = {"title": "latticeviz", "show": False, "start": False, "verbose": False, "location": False}
     server = pn.serve(lambda: dashboard(scene), port=port, address=LOOPBACK, websocket_origin=origins, **options)
     address = f"http://{LOOPBACK}:{port}/"
     server.start()

@@ -10,7 +10,10 @@ from typing import Any
 
 from latticeviz.dashboard import messages
 from latticeviz.dashboard.downloads import Transfer
+from latticeviz.dashboard.drawing import BRUSH_PIXELS
 from latticeviz.dashboard.jobs import as_input_error
+from latticeviz.dashboard.keys import SHORTCUTS
+from latticeviz.dashboard.link import link_parts
 from latticeviz.dashboard.markup import Element, Handler, Problem, button, element, flatten, shows_beside
 from latticeviz.dashboard.panels.page import page
 from latticeviz.dashboard.plots.board import Board, Update
@@ -65,7 +68,7 @@ class Session:
     def _handle(self, message: messages.Message) -> None:
         self._seen, kind = message["number"], message.get("type")
         key = str(message.get("control", kind))
-        if kind not in ("view", "receipt"):
+        if kind not in ("view", "orbit", "receipt"):
             self._problem, self.store.hint = None, ""
         try:
             if kind == "control":
@@ -84,10 +87,14 @@ class Session:
         if problem and not any(shows_beside(node, problem.key) for nodes in regions.values() for node in nodes):
             close = button("×", "Close this message.", lambda: None, "Dismiss", "symbol")
             return [element("div.problem", element("span", problem.message), close, role="alert")]
-        if picture.failure and not picture.is_behind:
+        if picture.failure and picture.wanted and not picture.is_behind:
             return [element("div.problem", element("span", str(picture.failure)), role="alert")]
         if picture.value and picture.value.caution:
             return [element("div.caution", picture.value.caution, role="status")]
+        if not self.store.drag and link_parts(self.store) is None:
+            return [
+                element("div.caution", "This scene is too large for the address. Save it to keep it.", role="status")
+            ]
         return []
 
     def _regions(self) -> dict[str, Any]:
@@ -96,6 +103,19 @@ class Session:
         return {
             name: [flatten(node, self._handlers, self._problem) for node in nodes] for name, nodes in regions.items()
         }
+
+    def _if_new(self, name: str, value: Any) -> Any:
+        new, self._sent[name] = value != self._sent.get(name), value
+        return value if new else None
+
+    def _link_changes(self) -> list[str | None] | None:
+        """The address's parts, with None for each that the browser has already."""
+        if self.store.drag:
+            return None
+        before, parts = self._sent.get("link", []), link_parts(self.store) or []
+        if self._if_new("link", parts) is None:
+            return None
+        return [None if before[n : n + 1] == [part] else part for n, part in enumerate(parts)]
 
     def _refresh(self) -> None:
         store, results = self.store, self.results
@@ -113,7 +133,12 @@ class Session:
             "seen": self._seen,
             "behind": behind,
             "stale": behind + unavailable,
-            "settings": store.settings.param.values() | {"name": None},
+            "settings": store.settings.chosen(),
+            "beside": results.pinned.wanted is not None,
+            "link": self._link_changes(),
+            "space": self._if_new("space", results.space.current),
+            "keys": list(SHORTCUTS),
+            "brush": BRUSH_PIXELS,
             "units": vars(store.units),
             "camera": [store.camera_moves, *(store.axes[:2] @ store.camera.centre).tolist(), store.camera.pixel],
             "spacing": store.scales.spacing,

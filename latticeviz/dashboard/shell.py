@@ -21,7 +21,7 @@ from latticeviz.lattice.scene import Scene
 
 _FOLDER = ASSETS / "dashboard"
 # Panel takes one module, so the scripts are joined.
-_SCRIPTS = ("dom", "canvas", "files", "shell")
+_SCRIPTS = ("dom", "canvas", "files", "space", "address", "shell")
 
 # Visitors already keep the cores busy, and small products only lose by being split.
 threadpool_limits(1, user_api="blas")

@@ -6,50 +6,19 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import param
 
 from latticeviz.analysis.planes import plane_axes
 from latticeviz.arrays import Array
+from latticeviz.dashboard.settings import PLANES, Settings
 from latticeviz.dashboard.study import Study
-from latticeviz.errors import InputError, shown
-from latticeviz.lattice.scene import Scene, scene_units
-from latticeviz.lattice.sites import extent, layer_heights, point_defects
+from latticeviz.errors import InputError
+from latticeviz.lattice.scene import Scene, forget_layout, scene_units
+from latticeviz.lattice.sites import Sites, crystal_corners, extent, layer_heights, point_defects
 from latticeviz.summation.accuracy import Scales
 from latticeviz.summation.potential import Potential, solve, solver_of
 from latticeviz.units import Units
 
-MAX_UNDO, MAX_MILLER = 500, 99
-PLANES = {"xy": (0, 1, 2), "xz": (0, 2, 1), "yz": (1, 2, 0)}
-GRID_POINTS = [1, 2, 4, 8, 16, 32, 64, 128, 256]
-EXPORT_POINTS = [32, 64, 128, 256]
-
-
-class Settings(param.Parameterized):
-    """How the scene is shown and drawn on."""
-
-    tool = param.Selector(default="vacancy", objects=["pan", "vacancy", "site", "impurity", "interstitial", "profile"])
-    through = param.Boolean(False)
-    species = param.String("X", regex=r"^[\s\S]{1,80}$")
-    charge = param.Number(2.0, bounds=(-1e6, 1e6))
-    plane = param.Selector(default="xy", objects=[*PLANES, "hkl"])
-    hkl = param.NumericTuple((1, 1, 0))
-    tab = param.Selector(default="slice", objects=["slice", "space", "sites", "profiles", "method", "study"])
-    show = param.Selector(default="total", objects=["total", "defects", "sites", "blocks", "tucker", "error"])
-    contours = param.Boolean(False)
-    arrows = param.Boolean(False)
-    line = param.NumericTuple(None, length=6, allow_None=True, doc="The two ends of the profile.")
-    sort = param.Selector(default="potential", objects=["species", "kind", "charge", "x", "y", "z", "potential"])
-    falling = param.Boolean(False)
-    basis_page = param.Integer(0, bounds=(0, 1000))
-    locked = param.Boolean(False)
-    grid_points = param.Selector(default=16, objects=GRID_POINTS)
-    tucker_tolerance = param.Number(1e-4, bounds=(1e-12, 0.1))
-    route = param.Selector(default="canonical", objects=["canonical", "tucker", "separated"])
-    sweeps = param.Integer(0, bounds=(0, 10))
-    rank = param.Integer(0, bounds=(0, 10_000), doc="0 leaves the ranks to the tolerance.")
-    axis = param.Selector(default=0, objects=[0, 1, 2])
-    export_points = param.Selector(default=64, objects=EXPORT_POINTS)
-    dark = param.Boolean(False)
+MAX_UNDO = 500
 
 
 @dataclass(frozen=True)
@@ -74,6 +43,14 @@ class Download:
     data: bytes | Iterator[bytes]
 
 
+@dataclass(frozen=True)
+class Drag:
+    """An ion in the hand, and the potential from before it was picked up."""
+
+    before: Potential
+    site: Sites
+
+
 class Store:
     def __init__(self, scene: Scene) -> None:
         self.settings, self.camera = Settings(), Camera()
@@ -86,6 +63,9 @@ class Store:
         self.downloads: list[Download] = []
         self.notes: list[str] = []
         self.study = Study()
+        self.pinned: Potential | None = None
+        self.drag: Drag | None = None
+        self._visited = -1
         self.look_afresh()
 
     @property
@@ -117,21 +97,15 @@ class Store:
         return float(self.axes[2] @ self.camera.centre)
 
     def set(self, **values: Any) -> None:
-        for name, value in values.items():
-            try:
-                setattr(self.settings, name, value)
-            except (ValueError, TypeError):
-                bounds = getattr(self.settings.param[name], "bounds", None)
-                advice = f"use {bounds[0]:g} to {bounds[1]:g}" if bounds else "choose another"
-                raise InputError(f"{name.replace('_', ' ')}: found {shown(value)}; {advice}") from None
+        self.settings.choose(**values)
 
     def commit(self, scene: Scene) -> None:
         """A scene that cannot be solved is refused, and the present one stays."""
         if scene != self.scene:
             potential = solve(scene)
-            self.past.append(self.scene)
+            self.past.append(forget_layout(self.scene))
             self.future.clear()
-            self.potential = potential
+            self.potential, self.drag = potential, None
 
     def open(self, scene: Scene, notes: Sequence[str] = ()) -> None:
         self.commit(scene)
@@ -140,22 +114,22 @@ class Store:
 
     def undo(self) -> None:
         if self.past:
-            self.future.append(self.scene)
+            self.future.append(forget_layout(self.scene))
             self._return_to(self.past.pop())
 
     def redo(self) -> None:
         if self.future:
-            self.past.append(self.scene)
+            self.past.append(forget_layout(self.scene))
             self._return_to(self.future.pop())
 
     def _return_to(self, scene: Scene) -> None:
-        before, self.potential = self.scene, solve(scene)
+        before, self.potential, self.drag = self.scene, solve(scene), None
         if scene.crystal != before.crystal:
             self.look_afresh()
 
     def look_afresh(self) -> None:
         """At the whole scene, in the layer of its first defect or else the middle one."""
-        self.set(rank=0, line=None)
+        self.set(rank=0, line=None, radius=0.0, edit=-1, edits_page=0)
         if (
             self.scene.crystal
             and np.abs(np.linalg.inv(self.scene.crystal.cell)[:2, 2]).max() * self.scales.spacing > 1e-6
@@ -176,7 +150,33 @@ class Store:
             self.close_in(np.r_[self.axes[:2] @ centre, height] @ self.axes)
 
     def close_in(self, point: Array) -> None:
-        self.move(point, min(self.camera.pixel, self.scales.spacing / 28))
+        self.move(point, min(self.camera.pixel, self.scales.spacing / 36))
+
+    def to_centre(self) -> None:
+        self.close_in(extent(self.scene, np.eye(3)).mean(axis=1))
+        self.set_height(self.nearest_layer())
+
+    def to_corner(self) -> None:
+        """The next of the crystal's eight."""
+        if self.scene.crystal:
+            corners = crystal_corners(self.scene.crystal)
+            here = np.flatnonzero(np.linalg.norm(corners - self.camera.centre, axis=1) < self.scales.spacing)
+            self.close_in(corners[(here[-1] + 1) % 8 if len(here) else 0])
+
+    def to_next_defect(self) -> None:
+        if not len(defects := point_defects(self.scene)):
+            self.hint = "There is no point defect to go to."
+            return
+        self._visited = (self._visited + 1) % len(defects)
+        self.close_in(defects.positions[self._visited])
+        self.hint = f"Defect {self._visited + 1} of {len(defects):,}."
+
+    def pin(self) -> None:
+        self.pinned = self.potential
+        self.hint = "Pinned. Change anything, and compare."
+
+    def unpin(self) -> None:
+        self.pinned = None
 
     def move(self, centre: Array | tuple[float, ...], pixel: float | None = None) -> None:
         self.camera = replace(self.camera, centre=tuple(map(float, centre)), pixel=pixel or self.camera.pixel)
@@ -203,10 +203,8 @@ class Store:
                 self.fit()
 
     def turn(self, plane: str, hkl: tuple[int, ...] | None = None) -> None:
-        if hkl is not None and not (0 < max(map(abs, hkl)) <= MAX_MILLER):
-            raise InputError(f"hkl: found {hkl}; use whole numbers up to {MAX_MILLER}, not all 0")
         fitted = self.fitted
-        self.set(plane=plane, hkl=hkl or self.settings.hkl)
+        self.set(hkl=hkl or self.settings.hkl, plane=plane)
         self.move(self.camera.centre)
         self.set_height(self.nearest_layer())
         if fitted:

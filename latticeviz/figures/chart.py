@@ -11,7 +11,7 @@ from latticeviz.arrays import Array
 
 # After Okabe and Ito: people with any colour vision can tell them apart.
 SERIES = ["#2f8fd6", "#e8730c", "#12a37f", "#cc79a7", "#d9a800", "#56b4e9", "#8c8c99"]
-DIVERGING, SEQUENTIAL = list(colorcet.CET_D1A[12:-12]), list(colorcet.CET_L20)
+DIVERGING, SEQUENTIAL = list(colorcet.CET_D1A[12:-12]), list(colorcet.CET_L20[24:])
 MAX_POINTS = 1200
 
 

@@ -123,5 +123,11 @@ def layout_of(scene: Scene) -> Layout:
     return scene._layout
 
 
+def forget_layout(scene: Scene) -> Scene:
+    """For a scene that is only being kept: its layout can be large, and is found again when needed."""
+    vars(scene).pop("_layout", None)
+    return scene
+
+
 def scene_units(scene: Scene) -> Units:
     return units_of(scene.units, scene.kernel.electrostatic)

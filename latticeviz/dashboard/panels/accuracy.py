@@ -6,7 +6,8 @@ from functools import partial
 
 from latticeviz.dashboard.markup import Element, number, row, section, select, slider
 from latticeviz.dashboard.results import Results
-from latticeviz.dashboard.store import GRID_POINTS, Store
+from latticeviz.dashboard.settings import GRID_POINTS
+from latticeviz.dashboard.store import Store
 from latticeviz.dashboard.wording import power
 
 ROUTES = {"canonical": "Canonical → Tucker", "tucker": "Assembled Tucker", "separated": "Range-separated"}

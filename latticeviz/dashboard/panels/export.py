@@ -4,7 +4,8 @@ import re
 from functools import partial
 
 from latticeviz.dashboard.markup import Child, Element, button, menu, select
-from latticeviz.dashboard.store import EXPORT_POINTS, Download, Store
+from latticeviz.dashboard.settings import EXPORT_POINTS
+from latticeviz.dashboard.store import Download, Store
 from latticeviz.dashboard.wording import size
 from latticeviz.errors import InputError
 from latticeviz.io.exports import Export, export_grid, plan

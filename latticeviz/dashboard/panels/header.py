@@ -18,7 +18,7 @@ def header(store: Store, results: Results) -> list[Element]:
     examples = (
         button(scene.title, "Open this example.", partial(store.open, scene)) for scene in presets("examples").values()
     )
-    dark = store.settings.dark
+    dark, presenting = store.settings.dark, store.settings.presenting
     return [
         element("h1", "lattice", element("b", "viz")),
         menu("Examples", "Open a worked scene.", *examples),
@@ -32,6 +32,14 @@ def header(store: Store, results: Results) -> list[Element]:
             data_action="open",
         ),
         button("Save", "Download the scene as a file.", partial(save, store)),
+        element("button", "Share", title="Copy a link that reproduces this screen.", data_action="share"),
         export_menu(store, results.exports.current),
+        button(
+            "Leave" if presenting else "Present",
+            "Large type and no side panel, for a lecture hall (P).",
+            lambda: store.set(presenting=not presenting),
+            "Presenter mode",
+        ),
+        button("?", "List the keys.", lambda: store.set(help=True), "Keys", "symbol"),
         button("◐", "Switch between light and dark.", lambda: store.set(dark=not dark), "Theme", "symbol"),
     ]

@@ -6,13 +6,15 @@ from functools import partial
 import numpy as np
 
 from latticeviz.dashboard.markup import Element, button, choice, element, menu, number, row, slider, text_field, toggle
-from latticeviz.dashboard.store import PLANES, Store
+from latticeviz.dashboard.settings import PLANES
+from latticeviz.dashboard.store import Store
 from latticeviz.dashboard.wording import with_unit
 from latticeviz.errors import InputError, shown
 from latticeviz.lattice.sites import extent
 
 TABS = {
     "slice": ("Slice", "Draw on a slice of the potential."),
+    "space": ("3D", "Drag to orbit, and use the wheel to zoom."),
     "sites": ("Sites", "Site potentials, Madelung constants and energies."),
     "profiles": ("Profiles", "The potential along a line, and its averages."),
     "method": ("Method", "The paper's steps, on this scene."),
@@ -24,7 +26,17 @@ TOOLS = {
     "site": ("● Site", "Click or drag a box to put sites back as in the perfect crystal."),
     "impurity": ("◆ Impurity", "Click or drag a box to replace sites by the species and charge given."),
     "interstitial": ("▲ Interstitial", "Click to add an ion there, or drag a box to add one to each cell."),
+    "move": ("✥ Move", "Drag an ion, and the potential follows."),
     "profile": ("╱ Profile", "Drag a line to plot the potential along it."),
+}
+SHAPES = {
+    "box": ("Box", "A drag selects a rectangle."),
+    "lasso": ("Lasso", "A drag selects what it encloses."),
+    "brush": ("Brush", "A drag selects what it passes over."),
+}
+COMPARISONS = {
+    "beside": ("Side by side", "The pinned slice next to the present one, on one colour scale."),
+    "difference": ("Difference", "The present potential minus the pinned one."),
 }
 DEPTHS = {False: ("This layer", "Draw in the layer shown."), True: ("All layers", "Draw through the whole crystal.")}
 SWITCHES = {
@@ -48,18 +60,58 @@ def tabs(store: Store) -> list[Element]:
     return [choice("Tab", TABS, settings.tab, lambda v: store.set(tab=v)), element("span.hint", hint, role="status")]
 
 
+def ion_fields(store: Store, prefix: str = "") -> list[Element]:
+    settings = store.settings
+    return [
+        text_field(
+            "Species",
+            "The name of the ion to place.",
+            settings.species,
+            lambda v: store.set(species=v),
+            prefix + "Species",
+        ),
+        number(
+            "Charge",
+            "The charge of the ion to place.",
+            settings.charge,
+            lambda v: store.set(charge=v),
+            key=prefix + "Charge",
+        ),
+    ]
+
+
+def _comparison(store: Store) -> list[Element]:
+    if store.pinned is None:
+        return [button("Pin", "Keep this result, to compare the next one with it.", store.pin)]
+    return [
+        choice("Compare", COMPARISONS, store.settings.compare, lambda v: store.set(compare=v)),
+        button("Unpin", "Stop comparing.", store.unpin),
+    ]
+
+
 def toolbar(store: Store) -> list[Element]:
     settings = store.settings
-    ion = [
-        text_field("Species", "The name of the ion to place.", settings.species, lambda v: store.set(species=v)),
-        number("Charge", "The charge of the ion to place.", settings.charge, lambda v: store.set(charge=v)),
-    ]
     return [
         row(choice("Tool", TOOLS, settings.tool, lambda v: store.set(tool=v))),
         row(
+            choice("Shape", SHAPES, settings.shape, lambda v: store.set(shape=v)),
             choice("Depth", DEPTHS, settings.through, lambda v: store.set(through=v)),
-            *ion * (settings.tool in ("impurity", "interstitial")),
+            *(ion_fields(store) if settings.tool in ("impurity", "interstitial") else []),
+            element("div.row.end", *_comparison(store)),
         ),
+    ]
+
+
+def space_bar() -> list[Element]:
+    return [
+        element(
+            "button",
+            f"Save as {kind.upper()}",
+            title="Download this view.",
+            data_action="saveSpace",
+            data_argument=kind,
+        )
+        for kind in ("png", "svg")
     ]
 
 
@@ -106,7 +158,14 @@ def viewbar(store: Store) -> list[Element]:
                 store.set_height,
                 key="Height",
             ),
-            button("Fit", "Show the whole crystal.", store.fit),
+            button("Fit", "Show the whole crystal (F).", store.fit),
+            menu(
+                "Go to",
+                "Jump to a place in the crystal.",
+                button("Next defect", "Close in on the next point defect (D).", store.to_next_defect),
+                button("Centre", "Close in on the middle of the crystal (C).", store.to_centre),
+                button("Corner", "Close in on the next corner (K).", store.to_corner),
+            ),
         ),
         row(
             choice("Show", SHOWN, settings.show, lambda v: store.set(show=v)),

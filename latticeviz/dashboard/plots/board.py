@@ -8,6 +8,7 @@ import numpy as np
 
 from latticeviz.arrays import Array
 from latticeviz.dashboard.picture import Picture
+from latticeviz.dashboard.plots.pinned_plot import PinnedPlot
 from latticeviz.dashboard.plots.sheet_plots import SheetPlots
 from latticeviz.dashboard.plots.slice_plot import Labels, SlicePlot
 from latticeviz.dashboard.plots.tensor_plots import (
@@ -28,6 +29,7 @@ QUANTITIES = {
     "total": "potential",
     "blocks": "potential",
     "sites": "site potential",
+    "difference": "present − pinned",
     "defects": "potential of the defects",
     "tucker": "Tucker tensor",
     "error": "Tucker − canonical",
@@ -43,7 +45,7 @@ class Board:
             SingularValuesPlot(),
             ErrorsPlot(),
         )
-        self.ranks, self.sheet = RankPlot(), SheetPlots()
+        self.ranks, self.sheet, self.pinned = RankPlot(), SheetPlots(), PinnedPlot()
         self.plots: dict[str, Any] = dict(vars(self))
         self._drawn: dict[str, object] = {}
         self._limits: dict[str, tuple[float, float]] = {}
@@ -61,7 +63,10 @@ class Board:
         """Calls that bring the figures up to date, the slice first. They must run where the document may be changed."""
         settings, updates = store.settings, list[Update]()
         if (picture := results.picture.value) and self._is_new("slice", picture, settings.locked):
-            updates.append(self._slice(store, picture))
+            updates.append(self._slice(self.slice, store, picture))
+        # The two share one colour scale, the present picture's.
+        if (pinned := results.pinned.current) and self._is_new("pinned", pinned, self._limits.get(pinned.show)):
+            updates.append(self._slice(self.pinned, store, pinned))
         if self._is_new("profile", settings.line, hashable(store.axes)):
             ends = settings.line and np.reshape(settings.line, (2, 3)) @ store.axes[:2].T
             updates.append(partial(self.slice.show_line, "profile", ends))
@@ -80,17 +85,17 @@ class Board:
         waiting = any(job.is_behind for job in (results.whole, results.reduced, results.cell_errors))
         if not waiting and self._is_new("errors", bars := _error_bars(store, results)):
             updates.append(partial(self.errors.show, bars))
-        if self._is_new("theme", theme := Theme(settings.dark)):
+        if self._is_new("theme", theme := Theme(settings.dark, settings.presenting)):
             updates.append(partial(self._restyle, theme))
         return updates
 
-    def _slice(self, store: Store, picture: Picture) -> Update:
+    def _slice(self, plot: SlicePlot | PinnedPlot, store: Store, picture: Picture) -> Update:
         settings, units = store.settings, store.units
-        if not settings.locked or picture.show not in self._limits:
+        if (plot is self.slice and not settings.locked) or picture.show not in self._limits:
             self._limits[picture.show] = picture.limits
         quantity = QUANTITIES[picture.show] + (", local average" if picture.averaged else "")
         labels = Labels(store.directions, units.length, with_unit(quantity, units.potential))
-        return partial(self.slice.show, picture, self._limits[picture.show], labels, store.camera.window(store.axes))
+        return partial(plot.show, picture, self._limits[picture.show], labels, store.camera.window(store.axes))
 
 
 def _visible(store: Store, x: Array) -> slice:

@@ -38,11 +38,11 @@ class Labels:
 
 
 class SlicePlot:
-    def __init__(self) -> None:
+    def __init__(self, prefix: str = "") -> None:
         # The browser owns the ranges; it reports them with its other messages.
         ranges = {name: Range1d(0, 1, syncable=False) for name in ("x_range", "y_range")}
         self.figure = plot = blank_figure(
-            "slice", min_border_left=62, min_border_bottom=46, min_border_right=100, **ranges
+            prefix + "slice", min_border_left=62, min_border_bottom=46, min_border_right=100, **ranges
         )
         self._mapper = LinearColorMapper(palette_for((-1, 1)), low=-1, high=1, nan_color="#00000000", syncable=False)
         self._image = ColumnDataSource({key: [] for key in ("image", "x", "y", "dw", "dh")}, syncable=False)
@@ -53,8 +53,10 @@ class SlicePlot:
             {key: [] for key in ("left", "right", "bottom", "top", "colour")}, syncable=False
         )
         self._lines = {name: ColumnDataSource({"x": [], "y": []}, syncable=False) for name in LINES}
-        for name, looks in LINES.items():
-            plot.line("x", "y", source=self._lines[name], name=name, **looks)
+        lines = {
+            name: plot.line("x", "y", source=self._lines[name], name=name, **looks) for name, looks in LINES.items()
+        }
+        self._pens = lines["contours"].glyph, lines["arrows"].glyph
         sides = "left", "right", "top", "bottom"
         plot.quad(*sides, fill_color=None, line_color="white", line_width=4.5, source=self._blocks)
         plot.quad(*sides, color="colour", fill_alpha=0.1, line_width=2.5, source=self._blocks, name="blocks")
@@ -63,12 +65,18 @@ class SlicePlot:
         self._bar = ColorBar(
             color_mapper=self._mapper, width=14, padding=8, ticker=BasicTicker(), formatter=short_numbers()
         )
-        plot.add_layout(self._bar, "right")
+        self._has_bar = not prefix
+        if self._has_bar:
+            plot.add_layout(self._bar, "right")
+        for renderer in plot.renderers:
+            renderer.name = renderer.name and prefix + renderer.name
         plot.grid.visible = False
         plot.xaxis.formatter, plot.yaxis.formatter = short_numbers(), short_numbers()
 
     def restyle(self, theme: Theme) -> None:
         restyle(self.figure, theme)
+        left, bottom, bar = (80, 58, 116) if theme.large else (62, 46, 92)
+        self.figure.update(min_border_left=left, min_border_bottom=bottom, min_border_right=8 + bar * self._has_bar)
 
     def show_line(self, name: str, points: Array | None) -> None:
         """`points` is (m, 2), with NaN where the pen lifts."""
@@ -89,6 +97,8 @@ class SlicePlot:
         self._mapper.update(low=limits[0], high=limits[1])
         if self._mapper.palette != palette:
             self._mapper.palette = palette
+            for pen in self._pens:
+                pen.line_color = "#14181f" if limits[0] == -limits[1] else "white"
         self._sites.data = _markers(picture, limits)
         for name in ("outline", "contours", "arrows"):
             self.show_line(name, getattr(picture, name))

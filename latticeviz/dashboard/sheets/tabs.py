@@ -20,7 +20,7 @@ TABS = {"sites": sites, "profiles": profiles, "method": method, "study": study}
 def sheet_inputs(store: Store, reduced: Reduced | None) -> tuple[Any, ...] | None:
     tab = TABS.get(store.settings.tab)
     inputs = tab.inputs(store, reduced) if tab else None
-    return (tab.build, inputs, Theme(store.settings.dark)) if tab and inputs else None
+    return (tab.build, inputs, Theme(store.settings.dark, store.settings.presenting)) if tab and inputs else None
 
 
 def build_sheet(build: Callable[..., Sheet], inputs: tuple[Any, ...], theme: Theme, budget: Budget) -> Sheet:
