@@ -83,7 +83,13 @@ def _half_spaces(crystal: Crystal, halves: Sequence[HalfSpace], box: Boxes, axis
     sizes = np.abs(normals).sum(axis=1)
     normals, offsets = normals / sizes[:, None], offsets / sizes
     offsets = offsets + ON_BOUNDARY + 4 * EPS * np.abs(offsets)
-    varying = np.flatnonzero(normals.any(axis=0)).tolist()
+    faces = np.count_nonzero(normals, axis=1) == 1
+    for normal, offset in zip(normals[faces], offsets[faces], strict=True):
+        side = int(np.abs(normal).argmax())
+        box = _cut(crystal, box, side, *np.sort(normal[side] * np.array([-np.inf, offset])))
+    if faces.all():
+        return box
+    varying = np.flatnonzero(normals[~faces].any(axis=0)).tolist()
     axis = axis if axis in varying else varying[0]
     across = [a for a in varying if a != axis]
     bounds = np.array([crystal.planes(a, np.array([0, n - 1])) for a, n in enumerate(crystal.shape)])
@@ -92,7 +98,7 @@ def _half_spaces(crystal: Crystal, halves: Sequence[HalfSpace], box: Boxes, axis
         bounds = _bounding_box(normals, offsets, bounds)
     rows, coordinates = _rows(crystal, box, across, bounds)
     low, high = np.full(len(rows), -np.inf), np.full(len(rows), np.inf)
-    for normal, offset in zip(normals, offsets, strict=True):
+    for normal, offset in zip(normals[~faces], offsets[~faces], strict=True):
         room = offset - coordinates @ normal
         if normal[axis] > 0:
             high = np.minimum(high, room / normal[axis])
