@@ -3,5 +3,6 @@ import sys
 
 
 def test_the_library_loads_no_plotting_package():
-    code = "import sys, latticeviz; print(sorted({'panel', 'bokeh', 'holoviews', 'param'} & set(sys.modules)))"
+    heavy = {"panel", "bokeh", "holoviews", "param", "matplotlib"}
+    code = f"import sys, latticeviz; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

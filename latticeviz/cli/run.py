@@ -12,6 +12,7 @@ from typing import Any
 
 from latticeviz.analysis.summary import summarise
 from latticeviz.cli.console import Parser, add_scene_arguments, chosen_scene, one_line
+from latticeviz.cli.figures import FIGURES, FLAGS, add_figure_arguments, drawn, is_figure
 from latticeviz.errors import AccuracyWarning, InputError, shown
 from latticeviz.grid import Grid
 from latticeviz.io.exports import FORMATS, export_grid, format_of, plan, write
@@ -19,6 +20,8 @@ from latticeviz.io.exports.grids import grid_in_box
 from latticeviz.io.exports.job import size_text
 from latticeviz.lattice.scene import Scene
 from latticeviz.summation.potential import solve
+
+KINDS = {suffix: form.name for suffix, form in FORMATS.items()} | FIGURES
 
 
 def command(arguments: Sequence[str]) -> None:
@@ -33,32 +36,43 @@ def command(arguments: Sequence[str]) -> None:
         metavar="EPS",
         help="also for the QTT of the canonical vectors (default: 1e-4)",
     )
-    kinds = ", ".join(f"{suffix} ({form.name})" for suffix, form in FORMATS.items())
+    kinds = ", ".join(f"{suffix} ({name})" for suffix, name in KINDS.items())
     parser.add_argument("--out", action="append", default=[], metavar="FILE", help=f"export, by extension: {kinds}")
     parser.add_argument("--grid", type=int, nargs=3, metavar=("NX", "NY", "NZ"), help="the exports' cell counts")
     corners = "X0", "Y0", "Z0", "X1", "Y1", "Z1"
     parser.add_argument("--box", type=float, nargs=6, metavar=corners, help="the exports' lower and upper corners")
+    add_figure_arguments(parser)
     # Left alone, argparse takes a corner such as -1e-3 for a flag.
     vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
     options = parser.parse_args(arguments)
-    if (options.grid or options.box) and not options.out:
-        parser.error("--grid and --box: found no --out, and they apply only to exports; add --out FILE")
+    if (options.grid or options.box) and all(map(is_figure, options.out)):
+        parser.error(
+            "--grid and --box: found no export of values for them to apply to; add --out FILE.cube or the like"
+        )
+    for flag in FLAGS:
+        if getattr(options, flag) is not None and not any(map(is_figure, options.out)):
+            parser.error(f"--{flag}: found no figure for it to apply to; add --out FILE.png, .svg or .html")
     for name in options.out:
         _check_target(name, options.scene)
     if not 1 <= options.points_per_cell <= 4096:
         parser.error(f"--points-per-cell: found {options.points_per_cell}; use 1 to 4096")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
-        scene = chosen_scene(options).scene
+        loaded = chosen_scene(options)
+        scene = loaded.scene
         if options.out:
             _export(scene, options)
         summary = summarise(scene, options.points_per_cell, options.tucker_tolerance)
     summary["notes"] += list(dict.fromkeys(str(warning.message) for warning in caught))
+    if options.json:
+        summary["notes"] = loaded.notes + summary["notes"]
     print(json.dumps(summary) if options.json else _report(summary))
 
 
 def _check_target(name: str, source: str) -> None:
-    format_of(Path(name).suffix)
+    if (suffix := Path(name).suffix).lower() not in KINDS:
+        found = f"the extension {shown(suffix)}" if suffix else "no extension"
+        raise InputError(f"--out: found {found}; end the name in one of {', '.join(KINDS)}")
     if os.path.isdir(name) or not os.path.isdir(Path(name).parent):
         raise InputError(f"--out: cannot write {shown(name, 200)}; name a file in a folder that exists")
     if os.path.exists(name) and os.path.exists(source) and os.path.samefile(name, source):
@@ -75,9 +89,12 @@ def _grid(scene: Scene, shape: list[int] | None, box: list[float] | None) -> Gri
 def _export(scene: Scene, options: argparse.Namespace) -> None:
     """Every file is sized, and may be refused, before the first is made."""
     potential, grid = solve(scene), _grid(scene, options.grid, options.box)
-    plans = {name: plan(Path(name).suffix, potential, grid, options.tucker_tolerance) for name in options.out}
+    figures, exports = ([name for name in options.out if is_figure(name) == wanted] for wanted in (True, False))
+    plans = {name: plan(Path(name).suffix, potential, grid, options.tucker_tolerance) for name in exports}
+    plans |= drawn(scene, figures, options) if figures else {}
     for name, planned in plans.items():
-        cells = f", {' x '.join(map(str, grid.shape))} cells" if format_of(Path(name).suffix).on_grid else ""
+        on_grid = name in exports and format_of(Path(name).suffix).on_grid
+        cells = f", {' x '.join(map(str, grid.shape))} cells" if on_grid else ""
         print(f"{one_line(name)}: {planned.size}{cells}", file=sys.stderr)
     for name, planned in plans.items():
         write(planned, name)

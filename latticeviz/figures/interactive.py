@@ -11,10 +11,14 @@ from latticeviz.figures.chart import Chart, Series, colours, palette_for
 
 # HoloViews keeps options in one table for the whole process.
 _LOCK = threading.Lock()
-_RENDERER = hv.Store.renderers["bokeh"].instance(webgl=False)
+_RENDERER = hv.Store.renderers["bokeh"].instance(webgl=False, theme=None)
 
 
-_LINES: dict[str, dict[str, Any]] = {"dashed": {"line_dash": "dashed"}, "faint": {"alpha": 0.45, "line_width": 1}}
+_LINES: dict[str, dict[str, Any]] = {
+    "dashed": {"line_dash": "dashed"},
+    "level": {"line_dash": "dashed"},
+    "faint": {"alpha": 0.45, "line_width": 1},
+}
 
 
 def _element(series: Series, colour: str, dimensions: dict[str, Any]) -> list[Any]:
@@ -43,7 +47,8 @@ def bokeh_figure(chart: Chart) -> Any:
             layers.append(image.opts(colorbar_opts={"width": 10}, backend="bokeh", **looks))
         for series, colour in zip(chart.series, colours(chart), strict=True):
             layers += _element(series, colour, {"kdims": [x], "vdims": [y]})
-        options: dict[str, Any] = {"logx": chart.log_x,
+        options: dict[str, Any] = {
+            "logx": chart.log_x,
             "logy": chart.log_y,
             "responsive": True,
             "show_grid": not raster,

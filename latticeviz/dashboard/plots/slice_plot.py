@@ -1,8 +1,5 @@
 """The slice, with the sites drawn over it."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 from bokeh.models import (
     BasicTicker,
@@ -13,28 +10,10 @@ from bokeh.models import (
 )
 
 from latticeviz.arrays import Array
+from latticeviz.dashboard.looks import LINES, Labels, markers, pen_colour
 from latticeviz.dashboard.picture import Picture
-from latticeviz.dashboard.plots.theme import MUTED, Theme, blank_figure, label_axis, restyle, short_numbers
+from latticeviz.dashboard.plots.theme import Theme, blank_figure, label_axis, restyle, short_numbers
 from latticeviz.figures.chart import SERIES, palette_for
-from latticeviz.lattice.sites import Kind
-
-# By Kind: regular, vacancy, impurity, displaced, interstitial.
-MARKERS = np.array(["circle", "square", "diamond", "hex", "triangle"])
-FILLS = np.array(["#ffffff", "#ffffff", "#ffd43b", "#e5b8ff", "#63e6be"])
-LINES: dict[str, dict[str, Any]] = {
-    "outline": {"line_color": MUTED, "line_width": 1.5},
-    "contours": {"line_color": "#14181f", "line_alpha": 0.45},
-    "arrows": {"line_color": "#14181f", "line_alpha": 0.85, "line_width": 1.4},
-    "profile": {"line_color": "#0b9b6b", "line_width": 3},
-}
-GROWTH = np.array([1.0, 1.5, 2.6, 1.7, 2.1])
-
-
-@dataclass(frozen=True)
-class Labels:
-    directions: tuple[str, ...]
-    length_unit: str
-    quantity: str
 
 
 class SlicePlot:
@@ -98,8 +77,8 @@ class SlicePlot:
         if self._mapper.palette != palette:
             self._mapper.palette = palette
             for pen in self._pens:
-                pen.line_color = "#14181f" if limits[0] == -limits[1] else "white"
-        self._sites.data = _markers(picture, limits)
+                pen.line_color = pen_colour(limits)
+        self._sites.data = markers(picture, limits)
         for name in ("outline", "contours", "arrows"):
             self.show_line(name, getattr(picture, name))
         if picture.blocks is not None or len(self._blocks.data["left"]):
@@ -111,34 +90,3 @@ class SlicePlot:
             (self.figure.xaxis[0], self.figure.yaxis[0]), labels.directions, view, strict=False
         ):
             label_axis(axis, name, labels.length_unit, ends)
-
-
-def _markers(picture: Picture, limits: tuple[float, float]) -> dict[str, object]:
-    sites = picture.sites
-    kind = sites.kind.astype(np.int32)
-    regular = float(np.clip(0.2 * picture.spacing_pixels, 3, 13))
-    vacant = kind == Kind.VACANCY
-    # Where most of a layer is gone, its vacancies are a guide to draw on and should not shout.
-    quiet = vacant & (vacant.sum() > 40)
-    crowded = (kind != Kind.REGULAR).sum() > 40
-    size = np.where(kind == Kind.REGULAR, regular, GROWTH[kind] * max(regular, 3 if crowded else 6.5))
-    size, fill = (
-        np.where(quiet, regular, size),
-        np.where((kind == Kind.REGULAR) & (sites.charge < 0), "#14181f", FILLS[kind]),
-    )
-    if (values := picture.site_values) is not None:
-        palette = np.array(palette_for(limits))
-        fill = palette[np.interp(values, limits, [0, len(palette) - 1]).round().astype(int)]
-        size = np.where(quiet, regular, np.clip(0.62 * picture.spacing_pixels, 9, 44))
-    return {
-        "x": picture.places[:, 0].copy(),
-        "y": picture.places[:, 1].copy(),
-        "marker": MARKERS[kind].tolist(),
-        "size": size.astype(np.float32),
-        "fill": fill.tolist(),
-        "alpha": (np.where(quiet, 0.35, 1.0) * (0.4 if picture.off_layer else 1)).astype(np.float32),
-        "kind": kind,
-        "species": sites.species.tolist(),
-        "charge": sites.charge,
-        "potential": np.full(len(sites), np.nan) if values is None else values,
-    }

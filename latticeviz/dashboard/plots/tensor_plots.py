@@ -1,15 +1,12 @@
 """The Tucker vectors, the singular values and the errors."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from bokeh.models import ColumnDataSource, FixedTicker, Legend, LegendItem, Range1d
 
 from latticeviz.arrays import Array
+from latticeviz.dashboard import curves
 from latticeviz.dashboard.plots.theme import (
-    BAD,
     FONT,
-    GOOD,
     MUTED,
     Theme,
     blank_figure,
@@ -20,10 +17,9 @@ from latticeviz.dashboard.plots.theme import (
 )
 from latticeviz.dashboard.reduction import Reduced
 from latticeviz.dashboard.wording import power
-from latticeviz.figures.chart import SERIES, thinned
-from latticeviz.tensor.rhosvd import error_curve
+from latticeviz.figures.chart import SERIES, Bar, thinned
 
-SHOWN_VECTORS = 4
+SHOWN_VECTORS = curves.SHOWN_VECTORS
 
 
 class VectorsPlot:
@@ -65,13 +61,7 @@ class SingularValuesPlot:
 
     def show(self, reduced: Reduced) -> None:
         tucker = reduced.tucker
-        modes = [np.maximum(values / (values[0] or 1), 1e-17) for values in tucker.singular_values]
-        dropped = [values[rank] for values, rank in zip(modes, tucker.ranks, strict=True) if rank < len(values)]
-        cut = max(dropped, default=min(values[-1] for values in modes))
-        modes = [
-            values[: max(1, int((values > cut * 1e-3).sum()), rank)]
-            for values, rank in zip(modes, tucker.ranks, strict=True)
-        ]
+        modes, cut = curves.spectrum(tucker)
         mode = np.repeat(range(3), [len(values) for values in modes])
         k = np.concatenate([np.arange(1, len(values) + 1) for values in modes])
         # The legend draws entries 0, 1 and 2, so they must be the first of each mode.
@@ -81,10 +71,10 @@ class SingularValuesPlot:
             "k": k.astype(np.int32),
             "sigma": np.concatenate(modes)[order],
             "colour": [SERIES[m] for m in mode],
-            "marker": [("circle", "square", "triangle")[m] for m in mode],
+            "marker": [curves.MODE_SHAPES[m] for m in mode],
             "alpha": np.where(k <= np.array(tucker.ranks)[mode], 0.95, 0.25),
         }
-        self._cut.data = {"y": [float(cut)]}
+        self._cut.data = {"y": [cut]}
         for number, (item, rank) in enumerate(zip(self._items, tucker.ranks, strict=True)):
             item.update(label={"value": f"{'xyz'[number]}: rank {rank}"}, index=number)
 
@@ -108,16 +98,7 @@ class RankPlot:
         restyle(self.figure, theme)
 
     def show(self, reduced: Reduced) -> None:
-        ranks, errors, bounds = error_curve((reduced.uncut or reduced).tucker)
-        self._curves.data = {"rank": ranks.astype(float), "error": errors.clip(1e-17), "bound": bounds.clip(1e-17)}
-        self._chosen.data = {"rank": [max(reduced.tucker.ranks)], "error": [max(reduced.tucker.error, 1e-17)]}
-
-
-@dataclass(frozen=True)
-class Bar:
-    label: str
-    value: float | None
-    asked: float | None = None
+        self._curves.data, self._chosen.data = curves.rank_curves(reduced)
 
 
 class ErrorsPlot:
@@ -157,7 +138,7 @@ class ErrorsPlot:
             "value": values,
             "end": values.clip(1.5 * self.FLOOR, 1e3),
             "asked": np.array([bar.asked or np.nan for bar in bars]),
-            "colour": [MUTED if not bar.asked else BAD if (bar.value or 0) > bar.asked else GOOD for bar in bars],
+            "colour": [bar.colour for bar in bars],
             "label": [bar.label for bar in bars],
             "text": ["–" if bar.value is None else power(bar.value) for bar in bars],
         }

@@ -1,0 +1,49 @@
+"""The dashboard served from a thread, so that a notebook's kernel stays free."""
+
+import asyncio
+import secrets
+import threading
+from concurrent.futures import Future
+from functools import cache
+
+import panel as pn
+
+from latticeviz.dashboard.server import LOOPBACK, _free_port
+from latticeviz.dashboard.shell import Shell, dashboard
+from latticeviz.lattice.scene import Scene
+
+_scenes: dict[bytes, Scene] = {}
+
+
+def _page() -> Shell:
+    return dashboard(_scenes.get(pn.state.session_args.get("scene", [b""])[0]))
+
+
+async def _serve(started: Future[int]) -> None:
+    try:
+        port = _free_port(0)
+        origins = [f"{host}:{port}" for host in ("localhost", LOOPBACK)]
+        quiet = dict.fromkeys(("show", "start", "verbose", "location"), False)
+        pn.serve(_page, port=port, address=LOOPBACK, websocket_origin=origins, title="latticeviz", **quiet).start()
+    except Exception as error:
+        started.set_exception(error)
+        return
+    started.set_result(port)
+    await asyncio.Event().wait()
+
+
+@cache
+def _port() -> int:
+    """Starts the one server that all cells share."""
+    started: Future[int] = Future()
+    threading.Thread(target=asyncio.run, args=[_serve(started)], name="latticeviz-server", daemon=True).start()
+    return started.result()
+
+
+def address_for(scene: Scene | None) -> str:
+    address = f"http://{LOOPBACK}:{_port()}/"
+    if scene is None:
+        return address
+    key = secrets.token_hex(8)
+    _scenes[key.encode()] = scene
+    return f"{address}?scene={key}"

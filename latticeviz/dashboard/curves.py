@@ -1,0 +1,68 @@
+"""What the small plots show, on screen and on paper alike."""
+
+from typing import Any
+
+import numpy as np
+
+from latticeviz.analysis.measure import Measured
+from latticeviz.arrays import Array
+from latticeviz.dashboard.reduction import Reduced
+from latticeviz.dashboard.store import Camera
+from latticeviz.figures.chart import Bar
+from latticeviz.lattice.scene import Scene
+from latticeviz.tensor.rhosvd import Reduction, error_curve
+
+SHOWN_VECTORS = 4
+MODE_SHAPES = "circle", "square", "triangle"
+
+
+def visible_part(x: Array, camera: Camera, axis: int, fitted: bool) -> slice:
+    """Zooming the slice in zooms the vectors with it."""
+    reach = camera.pixel * max(camera.width, camera.height) / 2
+    start, stop = np.searchsorted(x, camera.centre[axis] + np.array([-reach, reach]))
+    return slice(None) if fitted or stop - start < 4 else slice(start, stop)
+
+
+def spectrum(tucker: Reduction) -> tuple[list[Array], float]:
+    """Each mode's singular values over its first, to three decades below the cut-off, and that cut-off."""
+    modes = [np.maximum(values / (values[0] or 1), 1e-17) for values in tucker.singular_values]
+    dropped = [values[rank] for values, rank in zip(modes, tucker.ranks, strict=True) if rank < len(values)]
+    cut = max(dropped, default=min(values[-1] for values in modes))
+    modes = [
+        values[: max(1, int((values > cut * 1e-3).sum()), rank)]
+        for values, rank in zip(modes, tucker.ranks, strict=True)
+    ]
+    return modes, float(cut)
+
+
+def rank_curves(reduced: Reduced) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Columns of the error and its bound at every rank, and of the error at the chosen one."""
+    ranks, errors, bounds = error_curve((reduced.uncut or reduced).tucker)
+    curves = {"rank": ranks.astype(float), "error": errors.clip(1e-17), "bound": bounds.clip(1e-17)}
+    return curves, {"rank": [max(reduced.tucker.ranks)], "error": [max(reduced.tucker.error, 1e-17)]}
+
+
+def error_bars(
+    scene: Scene, measured: Measured | None, reduced: Reduced | None, cells: tuple[float, float] | None
+) -> list[Bar]:
+    median, worst = cells or (None, None)
+    against = f"Worst of {measured.points} points vs {measured.reference}" if measured else "The sum is being checked"
+    norm = (
+        "Frobenius norm, over the long range’s"
+        if reduced and reduced.separated
+        else "Tucker vs canonical, Frobenius norm"
+    )
+    return [
+        Bar(against, measured.error if measured else None, scene.tolerance),
+        Bar(
+            norm,
+            reduced.approximation.error if reduced else None,
+            reduced.tolerance if reduced else None,
+        ),
+        Bar(
+            "The long range’s a-priori bound" if reduced and reduced.separated else "Its a-priori bound",
+            reduced.tucker.bound if reduced else None,
+        ),
+        Bar("Tucker, worst cell of this slice", worst),
+        Bar("Tucker, median cell of this slice", median),
+    ]

@@ -1,0 +1,84 @@
+"""A scene and its key figures in words, as rows of a table."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from latticeviz.dashboard.panels.edits import describe
+from latticeviz.dashboard.panels.kernel import NAMES, PARAMETERS
+from latticeviz.dashboard.snapshot import Snapshot
+from latticeviz.dashboard.wording import count, power, quantity, size
+from latticeviz.errors import InputError
+from latticeviz.lattice.scene import Scene, scene_units
+from latticeviz.summation.potential import solver_of
+
+MAX_LISTED = 6
+Fact = tuple[str, str]
+
+
+def _listed(first: list[str], total: int) -> str:
+    return "; ".join(first[:MAX_LISTED]) + (f"; and {total - MAX_LISTED:,} more" if total > MAX_LISTED else "")
+
+
+def _kernel(scene: Scene) -> str:
+    length, parts = scene_units(scene).length, [NAMES[scene.kernel.name]]
+    for key, value in scene.kernel:
+        if key != "name" and value is not None:
+            label, _, dimension = PARAMETERS.get(key, ("Core", "", 1))
+            unit = {0: "", 1: length, -1: length and f"{length}⁻¹"}[dimension]
+            parts.append(f"{label if len(label) == 1 else label[0].lower() + label[1:]} = {quantity(value, unit)}")
+    return ", ".join(parts)
+
+
+def scene_facts(scene: Scene) -> Iterator[Fact]:
+    """No site is listed, so a crystal's size costs nothing."""
+    units, crystal = scene_units(scene), scene.crystal
+    if crystal:
+        yield "Crystal", f"{' × '.join(map(count, crystal.shape))} cells, {crystal.surface} surface"
+        lengths = ", ".join(map(quantity, np.linalg.norm(crystal.cell, axis=1)))
+        yield "Cell edges", f"{lengths} {units.length}".rstrip()
+        ions = [f"{site.species} ({quantity(site.charge, signed=True)})" for site in crystal.basis]
+        basis = [f"{ions.count(ion)} × {ion}" for ion in dict.fromkeys(ions)]
+        yield "Basis", _listed(basis, len(basis))
+    if scene.edits:
+        yield "Edits", _listed([describe(edit, crystal) for edit in scene.edits[:MAX_LISTED]], len(scene.edits))
+    try:
+        yield "Sites", count(scene.site_count)
+        yield "Net charge", quantity(scene.net_charge, units.charge, signed=True)
+    except InputError as error:
+        yield "Sites", f"not counted ({error})"
+    yield "Kernel", _kernel(scene)
+    yield "Tolerance", power(scene.tolerance)
+    if scene.units == "reduced":
+        yield "Units", "reduced"
+
+
+def energy_facts(snapshot: Snapshot) -> Iterator[Fact]:
+    unit = snapshot.units.energy
+    try:
+        yield "Total energy", quantity(solver_of(snapshot.potential).energy(snapshot.budget.seconds / 3), unit, 9)
+    except InputError as error:
+        yield "Total energy", f"not computed ({error})"
+    if snapshot.scene.crystal and snapshot.scene.edits:
+        try:
+            energy, binding = snapshot.energies()
+        except InputError as error:
+            yield "Unrelaxed defect energy", f"not computed ({error})"
+            return
+        yield "Unrelaxed defect energy", quantity(energy, unit, signed=True)
+        if binding is not None:
+            yield "Binding energy", quantity(binding, unit, 4, signed=True)
+
+
+def tensor_facts(snapshot: Snapshot) -> Iterator[Fact]:
+    try:
+        reduced = snapshot.reduced()
+    except InputError as error:
+        yield "Ranks", f"not computed ({error})"
+        return
+    shape, settings = reduced.grid.shape, snapshot.settings
+    yield "Grid", f"{' × '.join(map(str, shape))}, {count(settings['grid_points'], 'point')} per cell"
+    yield "Canonical rank", count(reduced.canonical.rank)
+    yield "Tucker ranks" + " of the long range" * bool(reduced.separated), ", ".join(map(str, reduced.tucker.ranks))
+    yield "Storage", f"{size(reduced.approximation.nbytes)}, where a full array would take {size(8 * math.prod(shape))}"
