@@ -1,56 +1,75 @@
-"""Reductions from a fresh scene, each in a process of its own: time, peak memory, ranks and error."""
+"""Tucker form at 1e-6 from a fresh scene, beside TensorLy's ALS at the same ranks. The errors are Frobenius errors."""
 
-import multiprocessing
-import resource
-import sys
-import time
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
+from harness import Result, apart, cost, has, table, timed
 
 import latticeviz as lv
+from latticeviz.analysis.scaling import rock_salt
 
-TOLERANCE, PER_CELL, MARGIN, VACANCIES = 1e-6, 256, 3, 1000
+TOLERANCE, MARGIN = 1e-6, 3
+SCENES: dict[str, Callable[[], lv.Scene]] = {
+    "16×16×1, vacancy and impurity": lambda: lv.preset("vacancy-impurity").replace(),
+    "128³ charges": lambda: lv.preset("cubic", repeat=[128] * 3),
+    "64³ rock salt, 1,000 vacancies": lambda: rock_salt(64, 1000),
+}
 
 
-def grid_around(scene: lv.Scene) -> lv.Grid:
+def grid_around(scene: lv.Scene, per_cell: int) -> lv.Grid:
     period, cells = np.diag(scene.crystal.cell), np.array(scene.crystal.repeat)
-    return lv.Grid((-MARGIN - 0.5) * period, (cells + MARGIN - 0.5) * period, (cells + 2 * MARGIN) * PER_CELL)
+    return lv.Grid((-MARGIN - 0.5) * period, (cells + MARGIN - 0.5) * period, (cells + 2 * MARGIN) * per_cell)
 
 
-def salt_with_vacancies(cells: int) -> lv.Scene:
-    shape = cells, cells, cells, 8
-    chosen = np.random.default_rng(0).choice(np.prod(shape), VACANCIES, replace=False)
-    sites = np.column_stack(np.unravel_index(chosen, shape)).tolist()
-    edits = [{"do": "remove", "where": {"cells": [[n, n + 1] for n in cell], "basis": [b]}} for *cell, b in sites]
-    return lv.preset("NaCl", repeat=[cells] * 3).replace(edits=edits)
+def ours(name: str, per_cell: int, route: str) -> Result:
+    def prepare() -> Callable[[], Any]:
+        scene = SCENES[name]()
+        grid = grid_around(scene, per_cell)
+        if route == "range-separated":
+            return lambda: lv.solve(scene).range_separated(grid, TOLERANCE).long
+        return lambda: lv.solve(scene).tucker(grid, TOLERANCE, route=route)
+
+    result = timed(prepare, 3)
+    return result._replace(values=(result.values.ranks, result.values.error))
 
 
-def measure(name: str, scene: lv.Scene, route: str) -> None:
-    grid, start = grid_around(scene), time.perf_counter()
-    if route == "separated":
-        tensor = lv.solve(scene).range_separated(grid, TOLERANCE)
-    else:
-        tensor = lv.solve(scene).tucker(grid, TOLERANCE, route=route)
-    seconds = time.perf_counter() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    ranks = getattr(tensor, "long", tensor).ranks
-    print(f"{name}, grid {' × '.join(map(str, grid.shape))}, {route}: {seconds:.2f} s, peak memory {peak:.0f} MB")
-    print(f"    ranks {ranks}, error {tensor.error:.1e}, stored in {tensor.nbytes / 1e6:.1f} MB", flush=True)
+def peer(name: str, per_cell: int, ranks: tuple[int, ...], whole: bool) -> Result:
+    """It needs a full array. Where that cannot be held, it gets the small core left by a QR of our side matrices."""
+    import tensorly
+    from tensorly.decomposition import tucker
+
+    def work() -> tuple[Any, Any]:
+        scene = SCENES[name]()
+        canonical = lv.solve(scene).canonical(grid_around(scene, per_cell))
+        sides = canonical.factors if whole else [np.linalg.qr(side)[1] for side in canonical.factors]
+        array = lv.Canonical(canonical.weights, sides).to_dense()
+        return array, tucker(array, list(ranks))
+
+    result = timed(lambda: work, 1 if whole else 3)
+    array, reduced = result.values
+    return result._replace(
+        values=(ranks, np.linalg.norm(array - tensorly.tucker_to_tensor(reduced)) / np.linalg.norm(array))
+    )
+
+
+def row(work: str, by: str, result: Result, base: Result | None = None) -> list[str]:
+    ranks, error = result.values
+    ratio = f"{result.seconds / base.seconds:.1f}× ours" if base else ""
+    return [work, by, *cost(result), ", ".join(map(str, ranks)), f"{error:.1e}", ratio]
+
+
+def rows() -> Iterator[list[str]]:
+    small, large, scattered = SCENES
+    for per_cell, how in (256, "TensorLy, after QR"), (16, "TensorLy, full array"):
+        result = apart(ours, small, per_cell, "canonical")
+        yield row(f"{small}, {per_cell} points per cell", "latticeviz", result)
+        if has("tensorly"):
+            yield row("", how, apart(peer, small, per_cell, result.values[0], per_cell == 16), result)
+    yield row(f"{large} on 34304³", "Canonical route", apart(ours, large, 256, "canonical"))
+    yield row("", "Tucker route", apart(ours, large, 256, "tucker"))
+    yield row(f"{scattered} on 9728³", "Range-separated", apart(ours, scattered, 256, "range-separated"))
 
 
 def main() -> None:
-    scenes = {
-        "128³ unit charges": lv.preset("cubic", repeat=[128] * 3),
-        "16 × 16 × 1 with a vacancy and an impurity": lv.preset("vacancy-impurity"),
-    }
-    cases = [(name, scene, route) for name, scene in scenes.items() for route in ("canonical", "tucker")]
-    for cells in 32, 64:
-        cases.append((f"{2 * cells}³ ions with {VACANCIES:,} vacancies", salt_with_vacancies(cells), "separated"))
-    for case in cases:
-        process = multiprocessing.get_context("spawn").Process(target=measure, args=case)
-        process.start()
-        process.join()
-
-
-if __name__ == "__main__":
-    main()
+    table(__doc__, ["Work", "By", "Time", "Peak memory", "Ranks", "Error", "Ratio"], rows())

@@ -16,6 +16,8 @@ np.empty(24 << 20, np.uint8)
 
 def group_rows(*columns: Array) -> tuple[Array, Array]:
     """One representative index for each distinct row, in sorted order, and each row's group."""
+    if len(columns[0]) > 500:
+        columns = tuple(column for column in columns if (column != column[0]).any()) or columns[:1]
     order = np.lexsort(columns[::-1])
     starts = np.zeros(len(order), bool)
     starts[:1] = True

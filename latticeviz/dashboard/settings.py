@@ -33,7 +33,7 @@ class Settings(param.Parameterized):
     charge = param.Number(2.0, bounds=(-1e6, 1e6))
     plane = param.Selector(default="xy", objects=[*PLANES, "hkl"])
     hkl = param.NumericTuple((1, 1, 0))
-    tab = param.Selector(default="slice", objects=["slice", "space", "sites", "profiles", "method", "study"])
+    tab = param.Selector(default="slice", objects=["slice", "space", "sites", "profiles", "method", "study", "speed"])
     show = param.Selector(default="total", objects=["total", "defects", "sites", "blocks", "tucker", "error"])
     contours = param.Boolean(False)
     arrows = param.Boolean(False)

@@ -22,7 +22,10 @@ class Term(NamedTuple):
     length: float = 1.0
 
     def __call__(self, r: Array | float) -> Array:
-        value = self.amplitude * (self.length / np.asarray(r)) ** self.power
+        r = np.asarray(r)
+        value = (
+            self.amplitude * self.length / r if self.power == 1 else self.amplitude * (self.length / r) ** self.power
+        )
         return value * np.exp(-self.decay * r) if self.decay else value
 
     def slope(self, r: Array) -> Array:

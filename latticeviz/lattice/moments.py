@@ -13,7 +13,7 @@ def cut_warning(crystal: Crystal) -> str:
     """Why the Coulomb potential inside the cut crystal is not the bulk's, or nothing if it is."""
     charges = crystal.charges
     if not is_neutral(crystal):
-        return f"The cell is charged ({charges.sum():+.6g}), so the potential grows with the crystal and has no bulk limit."
+        return f"The cell is charged ({charges.sum():+.6g}), so the potential grows with the crystal, without limit."
     places = (crystal.fractions - crystal.fractions.mean(axis=0)) @ np.array(crystal.cell)
     size, gross = abs(np.linalg.det(crystal.cell)) ** (1 / 3), np.abs(charges).sum()
     if np.linalg.norm(charges @ places) > 1e-4 * gross * size:
@@ -22,5 +22,5 @@ def cut_warning(crystal: Crystal) -> str:
             "whole crystal at any size. A bulk surface cancels it."
         )
     if np.abs((places.T * charges) @ places).max() > 1e-4 * gross * size**2:
-        return "The cell has a quadrupole moment, so the cut faces shift the potential inside. A bulk surface cancels that."
+        return "The cell has a quadrupole moment, so cut faces shift the potential inside. A bulk surface ends that."
     return ""

@@ -9,6 +9,7 @@ from latticeviz.lattice.crystal import Crystal
 from latticeviz.schema import Integer, Model, Number, Positive, Vector
 
 MAX_LISTED = 500_000
+BOX_KEYS = {"cells", "basis"}
 SHAPES = ("sites", "polygon", "sphere", "half_spaces", "random")
 
 
@@ -79,18 +80,16 @@ class Where(Model):
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
-        if (
-            self.model_fields_set - {"cells", "basis"}
-            and len(shapes := [s for s in SHAPES if getattr(self, s) is not None]) > 1
-        ):
+        if self.model_fields_set - BOX_KEYS and len(shapes := [s for s in SHAPES if getattr(self, s) is not None]) > 1:
             raise ValueError(f"found {' and '.join(shapes)}; give one shape to an edit")
         return self
 
     @property
     def is_box(self) -> bool:
-        return (
-            not (self.invert or self.polygon or self.sphere or self.half_spaces or self.random) and self.sites is None
-        )
+        # Asked of every edit, so the usual case comes first and cheaply.
+        if self.__pydantic_fields_set__ <= BOX_KEYS:
+            return True
+        return not self.invert and all(getattr(self, shape) is None for shape in SHAPES)
 
     def ranges(self, shape: tuple[int, ...]) -> list[range]:
         """The cells along each axis, rising."""

@@ -1,7 +1,7 @@
 """Sources merged into few blocks, each the product of three weighted sums of combs."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -27,6 +27,8 @@ class Axis:
     def only(self, factors: Array) -> "Axis":
         if len(factors) == len(self):
             return self
+        if self._is_plain:
+            return Axis(self.combs[factors], _identity(len(factors)))
         starts, lengths = self.mix.indptr[factors], np.diff(self.mix.indptr)[factors]
         owner, place = ragged(lengths)
         entries = starts[owner] + place
@@ -105,7 +107,7 @@ class Assembly:
 def assemble(sources: Sources, thorough: bool) -> Assembly:
     """Merge blocks that differ on one axis. Unless `thorough`, not where that makes many new factors."""
     combs, index = zip(*(axis.distinct() for axis in sources.combs), strict=True)
-    axes = tuple(Axis(each, sparse.eye_array(len(each), format="csr")) for each in combs)
+    axes = tuple(Axis(each, _identity(len(each))) for each in combs)
     rows, block = group_rows(*index)
     weight = np.bincount(block, sources.charge, len(rows))
     assembly = Assembly(axes, np.array(index)[:, rows], weight).only(weight != 0)
@@ -113,6 +115,16 @@ def assemble(sources: Sources, thorough: bool) -> Assembly:
         if len(assembly) > 1:
             assembly = _merged(assembly, axis, thorough)
     return replace(assembly, axes=tuple(_cheapest(axis) for axis in assembly.axes))
+
+
+@lru_cache(maxsize=256)
+def _small_identity(size: int) -> sparse.csr_array:
+    return sparse.eye_array(size, format="csr")
+
+
+def _identity(size: int) -> sparse.csr_array:
+    """Making a sparse matrix takes longer than using a small one."""
+    return _small_identity(size) if size <= 256 else sparse.eye_array(size, format="csr")
 
 
 def _merged(assembly: Assembly, axis: int, thorough: bool) -> Assembly:

@@ -56,7 +56,7 @@ def contacts(mine: Sequence[Combs], sources: Sources, radius: float) -> Contacts
 def _candidates(mine: Sequence[Combs], sources: Sources, radius: float) -> Array:
     """Pairs (2, n) whose bounding boxes come close."""
     own, other = np.array([axis.bounds() for axis in mine]), sources.bounds
-    radius = 1.001 * radius + 16 * EPS * np.abs(other).max(initial=0)
+    radius = 1.001 * radius + 16 * EPS * sources.farthest
     my_points, their_points = np.all([axis.count == 1 for axis in mine], axis=0), sources.sizes == 1
     pairs = [np.empty((2, 0), np.intp)]
     jobs = [(np.arange(own.shape[2]), np.arange(len(sources)))]

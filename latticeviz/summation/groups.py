@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import distance
 
 from latticeviz.arrays import EPS, Array, chunks
 from latticeviz.kernels.gaussians import GaussianSum
@@ -14,7 +15,8 @@ from latticeviz.summation.line_sums import line_sums, whole_sums
 from latticeviz.summation.sources import Part, Sources
 
 MAX_LISTED = 2_000_000
-FEW_BLOCKS = 32
+# Rough nanoseconds for one site and one point.
+PAIR_COST = 8.0
 
 
 class Group:
@@ -34,14 +36,13 @@ class Group:
         """Rough nanoseconds through the Gaussians, and site by site."""
         assembly = self.assembly
         by_blocks = terms * (10.0 * len(assembly) + 8 * sum(axis.cost for axis in assembly.axes))
-        may_list = len(assembly) > FEW_BLOCKS and self.site_count <= MAX_LISTED
-        return by_blocks, 15 * self.site_count if may_list else np.inf
+        return by_blocks, PAIR_COST * self.site_count if self.site_count <= MAX_LISTED else np.inf
 
     def outside_holes(self, probes: Sequence[Probe], gaussians: GaussianSum, scales: Scales, gradient: bool) -> Array:
-        """(1, m) potentials, or their (3, m) gradients. Rows and loose sites can be cheaper site by site."""
+        """(1, m) potentials, or their (3, m) gradients. Small or disordered groups are cheaper site by site."""
         by_blocks, by_sites = self.cost_per_point(len(gaussians))
         values = np.zeros((3 if gradient else 1, len(probes[0])))
-        for part in chunks(len(probes[0]), min(by_blocks, by_sites), 2e6) if len(self.assembly) else ():
+        for part in chunks(len(probes[0]), min(by_blocks, by_sites), 1e6) if len(self.assembly) else ():
             some = [probe[part] for probe in probes]
             if by_sites < by_blocks:
                 values[:, part] = _by_sites(self.listed, some, scales, gradient)
@@ -91,11 +92,17 @@ def _by_blocks(
 
 
 def _by_sites(sites: Sources, probes: Sequence[Probe], scales: Scales, gradient: bool) -> Array:
-    ways = [combs.nearest(probe)[1] for combs, probe in zip(sites.combs, probes, strict=True)]
-    r = np.sqrt(ways[0] ** 2 + ways[1] ** 2 + ways[2] ** 2)
-    close = np.nonzero(r < 2 * scales.hole)
-    inside = np.all([np.abs(way[close]) < scales.hole for way in ways], axis=0)
-    r[close[0][inside], close[1][inside]] = np.inf
+    pairs = list(zip(sites.combs, probes, strict=True))
+    if gradient or sites.farthest * EPS > 1e-3 * scales.tolerance * scales.hole:
+        ways = [combs.nearest(probe)[1] for combs, probe in pairs]
+        r = np.sqrt(ways[0] ** 2 + ways[1] ** 2 + ways[2] ** 2)
+    else:
+        # Near the origin plain coordinates are exact enough, and several times quicker.
+        r = distance.cdist(sites.places, np.column_stack([p.index * c.period + p.rest for c, p in pairs]))
+    site, point = np.divmod(np.flatnonzero(r < 2 * scales.hole), r.shape[1])
+    close = [(p.index[point] - c.first[site]) * c.period + (p.rest[point] - c.offset[site]) for c, p in pairs]
+    inside = (np.abs(close) < scales.hole).all(axis=0)
+    r[site[inside], point[inside]] = np.inf
     if not gradient:
         return (sites.charge @ scales.kernel(r))[None]
     pull = scales.slope(r) / r

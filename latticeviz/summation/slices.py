@@ -4,7 +4,6 @@ Two savings keep scattered defects cheap. Wide Gaussians are evaluated on a few 
 narrow ones only for the blocks that reach the window.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -17,6 +16,7 @@ from latticeviz.kernels.gaussians import GaussianSum
 from latticeviz.summation.assembly import Assembly
 from latticeviz.summation.combs import Probe
 from latticeviz.summation.line_sums import whole_sums
+from latticeviz.summation.products import Products
 
 # Chebyshev nodes that give a Gaussian to rounding level, up to each t · half-width of the window.
 _REACHES, _NODES = np.array([1.0, 4.0, 12.0]), np.array([26, 62, 158, 0])
@@ -99,6 +99,8 @@ def on_lines(
     widths = np.array([line.widened(gaussians.t) for line in lines])
     weights = gaussians.weights * (widths / gaussians.t).prod(axis=0)
     nodes = np.array([line.node_counts(t) for line, t in zip(lines, widths, strict=True)])
+    # For a few points, interpolation costs more than it saves.
+    nodes *= sum(axis.cost for each in assemblies for axis in each.axes) > 9
     reach = [reaching(each, weights, widths, window_of(lines), negligible) for each in assemblies]
     # The shortest axis is looped over, and the two others make matrices.
     order = np.argsort([len(line.x) for line in lines], kind="stable")
@@ -110,60 +112,23 @@ def on_lines(
         counts = nodes[:, terms[0]]
         if not any(reached[terms].any() for reached in reach):
             continue
-        total = _Products([counts[axis] or len(lines[axis].x) for axis in order])
+        total = Products([counts[axis] or len(lines[axis].x) for axis in order])
         if values is not None:
             total.add_refined(values, [lines[axis].interpolation(previous[axis], counts[axis]) for axis in order])
         for assembly, reached in zip(assemblies, reach, strict=True):
             probes = [line.probe(a.combs.period, n) for line, a, n in zip(lines, assembly.axes, counts, strict=True)]
             for band, blocks in _bands(assembly, terms, reached, probes):
                 check()
-                _add_band(total, blocks, weights[band], widths[:, band], probes, order)
+                _add_band(
+                    total, blocks, weights[band], widths[:, band], probes, order, negligible * len(band) / len(weights)
+                )
         values, previous = total.summed(), counts
     if values is None or previous.any():
-        total = _Products([len(lines[axis].x) for axis in order])
+        total = Products([len(lines[axis].x) for axis in order])
         if values is not None:
             total.add_refined(values, [lines[axis].interpolation(previous[axis], 0) for axis in order])
         values = total.summed()
     return values.transpose(np.argsort(order))
-
-
-class _Products:
-    """Σ leftᵀ @ right in each plane. Thin products are saved up, since one thick one is much faster."""
-
-    def __init__(self, shape: Sequence[int]) -> None:
-        self.planes = shape[0]
-        self._sums, self._started = np.zeros(shape), np.zeros(shape[0], bool)
-        self._waiting: dict[int, list[tuple[Array, Array]]] = defaultdict(list)
-        self._numbers = 0
-
-    def add(self, plane: int, left: Array, right: Array) -> None:
-        self._waiting[plane].append((left, right))
-        self._numbers += left.size + right.size
-        if self._numbers > 1e6:
-            self.summed()
-
-    def add_refined(self, coarse: Array, matrices: Sequence[Array | None]) -> None:
-        across, rows, columns = matrices
-        for plane, values in enumerate(coarse if across is None else np.tensordot(across, coarse, 1)):
-            if columns is not None:
-                self.add(plane, values.T if rows is None else values.T @ rows.T, columns.T)
-            elif rows is not None:
-                self.add(plane, rows.T, values)
-            else:
-                self._sums[plane] += values
-                self._started[plane] = True
-
-    def summed(self) -> Array:
-        for plane, pairs in self._waiting.items():
-            left, right = (np.concatenate(side) if len(side) > 1 else side[0] for side in zip(*pairs, strict=True))
-            if self._started[plane]:
-                self._sums[plane] += left.T @ right
-            else:
-                np.matmul(left.T, right, out=self._sums[plane])
-            self._started[plane] = True
-        self._waiting.clear()
-        self._numbers = 0
-        return self._sums
 
 
 def _bands(
@@ -187,7 +152,13 @@ def _bands(
 
 
 def _add_band(
-    total: _Products, assembly: Assembly, weights: Array, widths: Array, probes: Sequence[Probe], order: Array
+    total: Products,
+    assembly: Assembly,
+    weights: Array,
+    widths: Array,
+    probes: Sequence[Probe],
+    order: Array,
+    negligible: float,
 ) -> None:
     across, rows, columns = (
         assembly.axes[axis].factors(whole_sums(assembly.axes[axis].combs, probes[axis], widths[axis])) for axis in order
@@ -195,11 +166,11 @@ def _add_band(
     index = assembly.index[order]
     for plane in range(total.planes):
         strength = weights[:, None] * assembly.weight * across[:, index[0], plane]
-        if rows.shape[1] <= columns.shape[1]:
+        if rows.shape[1] <= 2 * columns.shape[1]:
             left, right = rows, _gathered(strength, index[1], rows.shape[1], index[2], columns)
         else:
             left, right = _gathered(strength, index[2], columns.shape[1], index[1], rows), columns
-        total.add(plane, left.reshape(-1, left.shape[2]), right.reshape(-1, right.shape[2]))
+        total.add_banded(plane, left.reshape(-1, left.shape[2]), right.reshape(-1, right.shape[2]), negligible)
 
 
 def _gathered(strength: Array, target: Array, targets: int, source: Array, factors: Array) -> Array:

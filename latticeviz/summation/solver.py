@@ -1,5 +1,6 @@
 """A scene's sources in one frame, and every way of sampling their potential in that frame."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -10,11 +11,12 @@ import numpy as np
 from latticeviz.arrays import EPS, Array
 from latticeviz.grid import Grid
 from latticeviz.kernels.gaussians import GaussianSum, for_points
+from latticeviz.kernels.radial import magnitude
 from latticeviz.lattice.frames import WORLD, best_frame, hashable
 from latticeviz.lattice.scene import Scene, layout_of
-from latticeviz.summation import energy
+from latticeviz.summation import energy, recent
 from latticeviz.summation.accuracy import Accuracy, Scales
-from latticeviz.summation.assembly import Assembly
+from latticeviz.summation.assembly import Assembly, assemble
 from latticeviz.summation.combs import Combs, Probe
 from latticeviz.summation.contacts import Contacts, contacts, refuse_collisions
 from latticeviz.summation.groups import Group
@@ -45,7 +47,7 @@ class Solver:
         self.groups = [self._group(Part.CRYSTAL, Part.SHELL), self._group(Part.BOXES), self._group(Part.SCATTERED)]
 
     def _group(self, *parts: Part) -> Group:
-        return Group(self.sources[np.isin(self.sources.part, parts)])
+        return Group(self.sources[(self.sources.part >= min(parts)) & (self.sources.part <= max(parts))])
 
     @cached_property
     def assemblies(self) -> list[Assembly]:
@@ -72,7 +74,13 @@ class Solver:
         return for_points(self.accuracy.target(window, hole, tighter, may_cancel=True), hole)
 
     def rounding(self, probes: Sequence[Probe], gaussians: GaussianSum) -> Array | float:
-        return sum(group.rounding(probes, gaussians, self.scales.hole) for group in self.groups if len(group.sources))
+        scales = self.scales
+        # What a group could lose if all its charge stood at the edge of the hole.
+        worst = 50 * EPS * float(magnitude(scales.terms, scales.hole))
+        heavy = (
+            g for g in self.groups if worst * (np.abs(g.sources.charge) @ g.sources.sizes) > self.accuracy.negligible
+        )
+        return sum(group.rounding(probes, gaussians, scales.hole) for group in heavy)
 
     def _contacts(self, probes: Sequence[Probe], radius: float) -> Contacts:
         points = [Combs.of_points(probe, axis.period) for probe, axis in zip(probes, self.sources.combs, strict=True)]
@@ -108,7 +116,7 @@ class Solver:
         """`check` is called now and then, and may raise to stop the work."""
         window, accuracy = window_of(lines), self.accuracy
         gaussians = self.gaussians_for(window)
-        values = on_lines(self.assemblies, gaussians, lines, accuracy.negligible, check)
+        values = self._summed_or_updated(lines, gaussians, check)
         blurred = any(line.blur for line in lines)
         if not blurred and accuracy.vacancies_lose_digits(float(np.abs(gaussians.weights).sum())):
             self._mend_vacancies(values, lines, gaussians)
@@ -117,6 +125,25 @@ class Solver:
             points = np.stack(np.meshgrid(*marks), axis=-1).reshape(-1, 3)
             accuracy.warn_if_noisy(values, float(np.max(self.rounding(self.sources.probes(points), gaussians))))
         return values
+
+    def _summed_or_updated(self, lines: Sequence[Line], gaussians: GaussianSum, check: Callable[[], object]) -> Array:
+        negligible, size = self.accuracy.negligible, math.prod(len(line.x) for line in lines)
+        # Taking an ion away again must not leave its peak's rounding behind.
+        noise = recent.MAX_STEPS * EPS * self.scales.largest_charge * float(np.abs(gaussians.weights).sum())
+        if not recent.MIN_VALUES <= size <= recent.MAX_BYTES / 32 or noise > negligible:
+            return on_lines(self.assemblies, gaussians, lines, negligible, check)
+        frame = self.frame.axes.tobytes(), self.frame.along, self.frame.diagonal, self.scales.spacing
+        crystal = self.scene.crystal, self.groups[0].sources.family.tobytes()
+        key = gaussians, frame, crystal, *((line.x.tobytes(), line.blur) for line in lines)
+        defects, entry = self.sources[self.sources.part >= Part.BOXES], recent.RECENT.get(key)
+        if entry and (change := recent.change_since(entry, defects)) is not None:
+            assemblies = [assemble(change, thorough=False)] if len(change) else []
+            values = on_lines(assemblies, gaussians, lines, negligible / recent.MAX_STEPS, check)
+            entry = recent.Summed(defects, np.add(values, entry.values, out=values), entry.steps + len(assemblies))
+        else:
+            entry = recent.Summed(defects, on_lines(self.assemblies, gaussians, lines, negligible, check))
+        recent.RECENT.put(key, entry)
+        return entry.values.copy(order="K")
 
     def _mend_vacancies(self, values: Array, lines: Sequence[Line], gaussians: GaussianSum) -> None:
         """Close to a vacancy, it and its site cancel badly. Those few points are done one by one."""

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from latticeviz.arrays import Array, ragged
+from latticeviz.arrays import Array, group_rows, ragged
 from latticeviz.errors import BudgetError
 from latticeviz.lattice import shell
 from latticeviz.lattice.boxes import Boxes
@@ -60,6 +60,20 @@ class Sources:
         """(3 axes, low and high, sources)"""
         return np.array([axis.bounds() for axis in self.combs])
 
+    @cached_property
+    def places(self) -> Array:
+        """(sources, 3): of each one's first site."""
+        return np.ascontiguousarray(self.bounds[:, 0].T)
+
+    @cached_property
+    def farthest(self) -> float:
+        return float(np.abs(self.bounds).max(initial=0))
+
+    def followed_by(self, other: "Sources") -> "Sources":
+        combs = tuple(mine.followed_by(theirs) for mine, theirs in zip(self.combs, other.combs, strict=True))
+        labels = ("charge", "sign", "family", "moved", "part")
+        return Sources(combs, *(np.concatenate([getattr(self, name), getattr(other, name)]) for name in labels))
+
     def split(self, axes: Sequence[int]) -> "Sources":
         """Cut into single members along the axes."""
         sources = self
@@ -90,7 +104,7 @@ def sources_of(layout: Layout, frame: Frame, spacing: float, defects_only: bool 
     boxes, piece = boxes.split(frame.loose)
     parent = parent[piece]
     state, sign = lattice.state[parent], lattice.sign[parent]
-    shifts, shift = np.unique(layout.shifts + 0.0, axis=0, return_inverse=True)
+    shifts, shift = group_rows(*layout.shifts.T)
     offsets = (layout.crystal.fractions @ layout.crystal.cell @ frame.axes.T)[boxes.basis]
     offsets = offsets + (layout.shifts @ frame.axes.T)[state]
     for vector in frame.loose:
@@ -99,7 +113,7 @@ def sources_of(layout: Layout, frame: Frame, spacing: float, defects_only: bool 
     own = [
         layout.charges(boxes.basis, state) * sign * weight[parent],
         sign,
-        boxes.basis * len(shifts) + shift.ravel()[state],
+        boxes.basis * len(shifts) + shift[state],
         layout.shifts[state].any(axis=1),
         part[parent],
     ]

@@ -43,11 +43,13 @@ class Plane:
 
 def plane_values(potential: Potential, axes: Array, lines: Sequence[Line], budget: Budget) -> Plane:
     """The lines run along the rows of `axes`, the first two evenly spaced and the last a single height."""
-    deadline = time.monotonic() + 2 * budget.seconds
+    start = time.monotonic()
 
     def check() -> None:
-        budget.check()
-        if time.monotonic() > deadline:
+        # A slice that is nearly done is worth showing even if a newer one is wanted, or a steady drag would show none.
+        if (elapsed := time.monotonic() - start) > 0.3:
+            budget.check()
+        if elapsed > 2 * budget.seconds:
             raise BudgetError(f"this slice takes over {2 * budget.seconds:g} s; zoom in, or use a smaller crystal")
 
     plain = np.array_equal(axes, axes.astype(bool))

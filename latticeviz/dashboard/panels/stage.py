@@ -19,6 +19,7 @@ TABS = {
     "profiles": ("Profiles", "The potential along a line, and its averages."),
     "method": ("Method", "The paper's steps, on this scene."),
     "study": ("Study", "Vary one thing and plot what follows."),
+    "speed": ("Speed", "How the cost grows, measured on this machine."),
 }
 TOOLS = {
     "pan": ("Pan", "Drag to move the view. With any tool, the wheel zooms and the right button pans."),

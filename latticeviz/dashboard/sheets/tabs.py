@@ -9,12 +9,12 @@ from latticeviz.dashboard.markup import Element, element
 from latticeviz.dashboard.plots.sheet_plots import laid_out
 from latticeviz.dashboard.plots.theme import Theme
 from latticeviz.dashboard.reduction import Reduced
-from latticeviz.dashboard.sheets import method, profiles, sites, study
+from latticeviz.dashboard.sheets import method, profiles, sites, speed, study
 from latticeviz.dashboard.sheets.sheet import Sheet
 from latticeviz.dashboard.store import Store
 from latticeviz.tensor.budget import Budget
 
-TABS = {"sites": sites, "profiles": profiles, "method": method, "study": study}
+TABS = {"sites": sites, "profiles": profiles, "method": method, "study": study, "speed": speed}
 
 
 def sheet_inputs(store: Store, reduced: Reduced | None) -> tuple[Any, ...] | None:

@@ -1,0 +1,92 @@
+"""Solve and a 512 × 512 slice of rock salt at a tolerance of 1e-6, beside FMM3D and the direct sum."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from harness import Result, apart, cost, duration, error, has, table, timed
+
+import latticeviz as lv
+from latticeviz.analysis.direct import list_sites
+from latticeviz.analysis.scaling import PIXELS, direct_seconds, rock_salt, slice_axes
+from latticeviz.summation.potential import solver_of
+from latticeviz.summation.recent import RECENT
+
+IONS, GIANT = 128, 10**8
+AXES = {ions: slice_axes(ions) for ions in (IONS, GIANT)}
+SAMPLE = tuple(np.random.default_rng(0).integers(PIXELS, size=(2, 100)))
+
+
+def points(ions: int) -> np.ndarray:
+    return np.stack(np.meshgrid(*AXES[ions], indexing="ij"), axis=-1)[:, :, 0]
+
+
+def fresh(ions: int, vacancies: int) -> Result:
+    def prepare() -> Callable[[], Any]:
+        scene = rock_salt(ions, vacancies)
+        RECENT.clear()
+        return lambda: lv.solve(scene).on_axes(*AXES[ions])[SAMPLE][:, 0]
+
+    return timed(prepare, 21)
+
+
+def edited(count: int) -> lv.Scene:
+    scene = rock_salt(IONS, 100)
+    for n in range(count):
+        scene = scene.remove(cells=[(3 * n, 3 * n + 1), (7, 8), (32, 33)], basis=[0])
+    return scene
+
+
+def one_more() -> Result:
+    scenes = iter([edited(count) for count in range(22)])
+
+    def prepare() -> Callable[[], Any]:
+        scene = next(scenes)
+        return lambda: lv.solve(scene).on_axes(*AXES[IONS])[SAMPLE][:, 0]
+
+    prepare()()
+    return timed(prepare, 21)
+
+
+def floor() -> Result:
+    window = np.array([[axis.min(), axis.max()] for axis in AXES[IONS]])
+    left, right = np.ones((2, len(solver_of(lv.solve(edited(0))).gaussians_for(window)), PIXELS))
+    return timed(lambda: lambda: left.T @ right, 101)._replace(values=len(left))
+
+
+def multipole(vacancies: int) -> Result:
+    import fmm3dpy
+
+    sites = list_sites(rock_salt(IONS, vacancies))
+    given = {"sources": sites.positions.T, "charges": sites.charges, "targets": points(IONS).reshape(-1, 3).T}
+    result = timed(lambda: lambda: fmm3dpy.lfmm3d(eps=1e-4, pgt=1, **given).pottarg)
+    return result._replace(values=4 * np.pi * result.values.reshape(PIXELS, PIXELS)[SAMPLE])
+
+
+def rows() -> Iterator[list[str]]:
+    sample, base = points(IONS)[SAMPLE], 0.0
+    for vacancies in 100, 10_000:
+        work, ours = f"128³ ions, {vacancies:,} vacancies", apart(fresh, IONS, vacancies)
+        want, base = lv.DirectSum(rock_salt(IONS, vacancies)).at(sample), base or ours.seconds
+        yield [work, "latticeviz", *cost(ours), error(ours.values, want), ""]
+        if has("fmm3dpy"):
+            peer = apart(multipole, vacancies)
+            yield ["", "FMM3D", *cost(peer), error(peer.values, want), f"{peer.seconds / ours.seconds:,.0f}× ours"]
+    yield ["", "Direct sum, estimated", duration(apart(direct_seconds, IONS)), "", "", ""]
+    least, ours = apart(floor), apart(one_more)
+    wrong = error(ours.values, lv.DirectSum(edited(21)).at(sample))
+    yield [
+        "100 vacancies, then one more",
+        "latticeviz",
+        *cost(ours),
+        wrong,
+        f"{ours.seconds / least.seconds:.1f}× the floor",
+    ]
+    yield ["", f"Floor: one 512 × {least.values} × 512 product", duration(least.seconds), "", "", ""]
+    ours = apart(fresh, GIANT, 100)
+    wrong = error(ours.values, lv.solve(rock_salt(GIANT, 100, 1e-9)).at(points(GIANT)[SAMPLE])) + " (tighter sum)"
+    yield ["10²⁴ ions, 100 vacancies", "latticeviz", *cost(ours), wrong, f"{ours.seconds / base:.1f}× the 128³ time"]
+
+
+def main() -> None:
+    table(__doc__, ["Work", "By", "Time", "Peak memory", "Error", "Ratio"], rows())
