@@ -1,77 +1,38 @@
 """Which results the page needs, and in what order: the slice first, then the rest behind it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from latticeviz.analysis.grids import grid_for
-from latticeviz.analysis.measure import Measured, measure_error
 from latticeviz.dashboard.downloads import next_piece
 from latticeviz.dashboard.jobs import Job
-from latticeviz.dashboard.overlays import with_overlays
-from latticeviz.dashboard.panels.export import plans
-from latticeviz.dashboard.picture import Picture, potential_picture, tensor_picture
-from latticeviz.dashboard.reduction import Reduced, cell_errors, cut, reduce
+from latticeviz.dashboard.lessons.steps import follow_lesson, values
+from latticeviz.dashboard.reduction import cell_errors, cut, reduce
 from latticeviz.dashboard.sheets.tabs import build_sheet, sheet_inputs
 from latticeviz.dashboard.space import space
-from latticeviz.dashboard.store import Camera, Store
+from latticeviz.dashboard.store import Store
 from latticeviz.dashboard.study import next_row
+from latticeviz.dashboard.tasks import View, energies, measure, picture, plans
 from latticeviz.dashboard.worker import QUICK, SLOW, Lane
-from latticeviz.lattice.frames import Axes, hashable
-from latticeviz.lattice.sites import extent, point_defects
-from latticeviz.summation.defects import defect_energy
-from latticeviz.summation.potential import Potential, solver_of
-from latticeviz.tensor.budget import Budget
-
-
-@dataclass(frozen=True)
-class View:
-    """Everything that a picture depends on, besides its source."""
-
-    plane: Axes
-    camera: Camera
-    show: str
-    contours: bool
-    arrows: bool
-
-
-def _picture(source: Potential | Reduced, minus: Potential | None, view: View, budget: Budget) -> Picture:
-    if isinstance(source, Reduced):
-        picture = tensor_picture(source, view.plane, view.camera, view.show)
-    else:
-        picture = potential_picture(source, view.plane, view.camera, view.show, budget, minus)
-    return with_overlays(picture, view.contours, view.arrows)
-
-
-def _energies(potential: Potential, budget: Budget) -> tuple[float, float | None]:
-    """The defects' energy and, if they are a pair, their binding energy."""
-    energy = defect_energy(solver_of(potential), solver_of(potential.defects_only()), seconds=2)
-    is_pair = solver_of(potential.defects_only()).sources.sizes.sum() <= 4 and len(point_defects(potential.scene)) == 2
-    return energy, potential.binding_energy() if is_pair else None
-
-
-def _measure(potential: Potential, axis: int, height: float, budget: Budget) -> Measured:
-    window = extent(potential.scene, np.eye(3))
-    window += (0.05 * np.ptp(window, axis=1).max() or 1) * np.array([-1, 1])
-    window[axis] = height
-    return measure_error(potential, window)
+from latticeviz.lattice.frames import hashable
 
 
 class Results:
     def __init__(self, report: Callable[[Callable[[], None]], None]) -> None:
         quick, slow = Lane(QUICK), Lane(SLOW)
-        self.picture = Job(_picture, quick, report)
-        self.pinned = Job(_picture, quick, report)
+        self.picture = Job(picture, quick, report)
+        self.pinned = Job(picture, quick, report)
         self.space = Job(space, quick, report)
         self.whole = Job(reduce, slow, report)
         self.reduced = Job(cut, quick, report)
         self.cell_errors = Job(cell_errors, quick, report)
-        self.measured = Job(_measure, slow, report)
-        self.energies = Job(_energies, slow, report)
+        self.measured = Job(measure, slow, report)
+        self.energies = Job(energies, slow, report)
         self.exports = Job(plans, slow, report)
         self.download = Job(next_piece, Lane(SLOW), report)
         self.study = Job(next_row, slow, report)
+        self.lesson = Job(values, slow, report)
         self.sheet = Job(build_sheet, slow, report)
 
     @property
@@ -90,7 +51,7 @@ class Results:
         self.picture.want((source, pinned if settings.compare == "difference" else None, view) if source else None)
         self.pinned.want((pinned, None, view) if pinned and settings.compare == "beside" else None)
         self.space.want((potential, view.plane, camera) if settings.tab == "space" else None)
-        idle = not (self.picture.is_behind or store.drag)
+        idle = not self.picture.is_behind
         axis = int(np.abs(store.axes[2]).argmax())
         store.study.follow(self.study)
         self.sheet.want(sheet_inputs(store, reduced), idle)
@@ -98,6 +59,7 @@ class Results:
         self.whole.want(self.whole.wanted, idle)
         self.cell_errors.want(reduced and (reduced, axis, camera.centre[axis]), idle)
         self.measured.want((potential, axis, camera.centre[axis]), idle)
+        follow_lesson(store, self.jobs, idle)
         self.exports.want((potential, settings.export_points, settings.tucker_tolerance), idle)
 
     def stop(self) -> None:

@@ -51,7 +51,8 @@ def _error(value: float | None) -> str:
 
 def potential_at(facts: Facts, point: Array | tuple[float, ...]) -> str:
     """Without the own term of a site that lies there."""
-    return quantity(facts.potential.at_sites([point])[0], scene_units(facts.potential.scene).potential, DIGITS)
+    [value] = facts.potential.at_sites(np.array([point]))
+    return quantity(value, scene_units(facts.potential.scene).potential, DIGITS)
 
 
 def _place(crystal: Crystal, place: str) -> Array:

@@ -4,6 +4,8 @@ from functools import partial
 
 from latticeviz.dashboard.markup import Element, button, element, menu
 from latticeviz.dashboard.panels.export import export_menu, file_stem
+from latticeviz.dashboard.panels.figures import figures_menu
+from latticeviz.dashboard.panels.lesson import lessons_menu
 from latticeviz.dashboard.results import Results
 from latticeviz.dashboard.store import Download, Store
 from latticeviz.io.presets import presets
@@ -22,6 +24,7 @@ def header(store: Store, results: Results) -> list[Element]:
     return [
         element("h1", "lattice", element("b", "viz")),
         menu("Examples", "Open a worked scene.", *examples),
+        lessons_menu(store),
         button("↶", "Take back the last change (Ctrl+Z).", store.undo, "Undo", "symbol", disabled=not store.past),
         button("↷", "Make the change again (Ctrl+Y).", store.redo, "Redo", "symbol", disabled=not store.future),
         element("span.title", store.scene.title, title=store.scene.title),
@@ -34,6 +37,7 @@ def header(store: Store, results: Results) -> list[Element]:
         button("Save", "Download the scene as a file.", partial(save, store)),
         element("button", "Share", title="Copy a link that reproduces this screen.", data_action="share"),
         export_menu(store, results.exports.current),
+        figures_menu(store, results),
         button(
             "Leave" if presenting else "Present",
             "Large type and no side panel, for a lecture hall (P).",

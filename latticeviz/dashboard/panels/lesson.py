@@ -80,7 +80,7 @@ def _navigation(store: Store, count: int) -> Element:
         button(
             "Next",
             "Set up the next step." if number + 1 < count else "Start the next lesson.",
-            lambda: onward and go_to(store, *onward),
+            partial(go_to, store, *(onward or (name, number))),
             look="primary",
             disabled=not onward,
         ),

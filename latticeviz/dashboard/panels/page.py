@@ -9,6 +9,7 @@ from latticeviz.dashboard.panels.edits import edits_section
 from latticeviz.dashboard.panels.header import header
 from latticeviz.dashboard.panels.help import key_list
 from latticeviz.dashboard.panels.kernel import kernel_section
+from latticeviz.dashboard.panels.lesson import lesson_section
 from latticeviz.dashboard.panels.patterns import patterns_section
 from latticeviz.dashboard.panels.stage import space_bar, tabs, toolbar, viewbar
 from latticeviz.dashboard.results import Results
@@ -27,7 +28,8 @@ def _sidebar(store: Store, results: Results) -> list[Element]:
         accuracy_section(store, results),
         edits_section(store),
     ]
-    return [section for section in sections if section]
+    shown = [section for section in sections if section]
+    return [lesson, *shown] if (lesson := lesson_section(store, results.lesson, shown)) else shown
 
 
 def page(store: Store, results: Results) -> dict[str, list[Element]]:

@@ -1,0 +1,31 @@
+def number(dashboard, name):
+    return int(dashboard.text(f".live[data-number={name}]"))
+
+
+def test_a_lesson_is_walked_with_the_mouse(dashboard):
+    page, answer = dashboard.page, dashboard.page.locator(".answer > p").first
+    dashboard.menu("Lessons", "3. What a defect does to the rank")
+    assert "step 1 of 4" in dashboard.text(".sidebar > .section")
+    rank = number(dashboard, "canonical_rank")
+    dashboard.click(4, 11)
+    assert number(dashboard, "canonical_rank") == 2 * rank
+    assert f"rank {2 * rank} →" in dashboard.text(".status")
+    assert not answer.is_visible()
+    page.locator(".answer > summary").click()
+    assert f"It doubles, from {rank}" in answer.inner_text()
+
+    dashboard.press("Next")
+    assert not answer.is_visible()
+    dashboard.drag((11.5, 11.5), (23.5, 23.5))
+    page.reload()
+    dashboard.settle()
+    assert (number(dashboard, "sites"), number(dashboard, "blocks")) == (24**2 - 12**2, 2)
+
+    # The side panel is hidden, so these are the lesson's own buttons.
+    dashboard.press("Presenter mode")
+    dashboard.press("Next")
+    dashboard.press("Perfect crystal")
+    assert number(dashboard, "blocks") == 1
+    dashboard.press("Back")
+    dashboard.press("Close lesson")
+    assert page.locator("[data-name=Lesson]").count() == 0

@@ -1,0 +1,146 @@
+"""Every step of every lesson, and lesson files."""
+
+import re
+from pathlib import Path
+
+import pytest
+from student import nodes, visit, words
+
+import latticeviz as lv
+from latticeviz.dashboard.lessons.files import FOLDER_VARIABLE, library
+from latticeviz.dashboard.lessons.numbers import NUMBERS
+from latticeviz.dashboard.lessons.steps import go_to
+from latticeviz.dashboard.lessons.text import Label
+from latticeviz.dashboard.link import link_parts, open_link
+from latticeviz.dashboard.store import Store
+
+LESSONS = library().lessons
+STEPS = [(name, number) for name, lesson in LESSONS.items() for number in range(len(lesson.steps))]
+SOUND = 'title = "Mine"\n[[steps]]\ntitle = "One"\npreset = "single"\ntext = "{sites} site"\n'
+
+
+@pytest.fixture
+def student(monkeypatch):
+    yield from visit(monkeypatch)
+
+
+def test_the_built_in_lessons_all_load():
+    assert library().problems == []
+    assert len(LESSONS) == 8
+
+
+@pytest.mark.parametrize(("name", "number"), STEPS)
+def test_a_step_has_all_its_numbers_and_controls(student, name, number):
+    step = LESSONS[name].steps[number]
+    student.start(name, number)
+    assert all(step.parts.values())
+    assert not [words(node) for node in student.page if node[1].get("role") == "alert"]
+    assert not any(job.failure for job in student.session.results.jobs.values())
+    inside = list(nodes([student.lesson]))
+    quoted = [node for node in inside if "data-number" in node[1]]
+    assert all(re.search(r"\d", words(node)) for node in quoted), quoted
+    for node in quoted:
+        if node[1]["class"] == "fixed" and any(n[1] == node[1] | {"class": "live"} for n in quoted):
+            assert words(node) == student.text(node[1]["data-number"])
+    assert all(node[1].get("title") for node in inside if node[0] in ("button", "label"))
+    if (name, number) == ("kernels", 0):
+        student.use("Interaction", "yukawa")
+    named = {node[1].get(key) for node in nodes([student.lesson]) for key in ("data-key", "aria-label")}
+    assert set(step.controls) <= named
+    labels = {piece.text for part in step.parts.values() for line in part for piece in line if isinstance(piece, Label)}
+    assert labels <= {
+        node[2][0]
+        for node in student.page
+        if node[0] in ("button", "span") and node[2][:1] != [] and isinstance(node[2][0], str)
+    }
+
+
+def test_a_step_is_the_same_whatever_came_before_and_can_be_undone():
+    own = lv.preset("triclinic")
+    for name, number in STEPS:
+        fresh, used = Store(lv.preset("single")), Store(own)
+        used.set(tab="sites", show="error", rank=3, route="tucker", plane="yz", through=True, locked=True, sweeps=2)
+        used.set(dark=True, presenting=True)
+        used.pin()
+        used.to_corner()
+        go_to(fresh, name, number)
+        go_to(used, name, number)
+        assert used.settings.chosen() == fresh.settings.chosen() | {"dark": True, "presenting": True}
+        assert (used.scene, used.camera, bool(used.pinned)) == (fresh.scene, fresh.camera, bool(fresh.pinned))
+        used.undo()
+        assert used.scene == own
+
+
+def test_next_back_reset_and_close(student):
+    student.use(f"1. {LESSONS['gaussians'].title}").use("Next")
+    assert "step 2 of 3" in words(student.lesson)
+    assert "…" in student.written
+    assert student.use("Tolerance", 8)["tolerance"] == 1e-8
+    assert student.use("Reset")["tolerance"] == 1e-2
+    assert "step 1 of 3" in words(student.use("Back").lesson)
+    assert LESSONS["perfect-lattice"].title in words(student.use("Next").use("Next").use("Next").lesson)
+    assert student.use("Close lesson").lesson is None
+    assert student.session.store.scene == lv.preset("lattice-4x4x1")
+
+
+@pytest.mark.parametrize(("name", "number", "shown"), [("defects", 1, True), ("defects", 99, False), ("no", 0, False)])
+def test_a_link_shows_the_step_and_keeps_its_own_scene(student, name, number, shown):
+    sender = Store(lv.preset("cubic", [3, 5, 1]))
+    sender.set(lesson=name, step=number)
+    student.do(lambda store: open_link(store, ".".join(link_parts(sender))))
+    assert student.session.store.scene == sender.scene
+    assert student["sites"] == 15 if shown else student.lesson is None
+
+
+def test_a_number_that_the_scene_lacks_says_why(student):
+    student.start("madelung", 0).use("Lattice", "cubic")
+    assert student.text("madelung") == "–"
+    assert any("make it neutral" in node[1].get("title", "") for node in student.page)
+    assert student["sites"] == 144
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"Mine"', "Mine", r"line 1.*mend the TOML"),
+        ("text", "txt", r"steps\[0\]\.txt: unknown key \(did you mean 'text'"),
+        ('"single"', '"singel"', r"steps\[0\]: preset: found 'singel'"),
+        ('preset = "single"', "", r"steps\[0\]: give either preset"),
+        ('preset = "single"', 'scene = "gone.json"', r"steps\[0\]: scene: .*gone\.json"),
+        ("{sites}", "{site}", r"steps\[0\]: text: found the number 'site'"),
+        ("{sites}", "{sites", r"text: found an unpaired \{"),
+        ("{sites}", "{start.error}", r"text: found 'start.error'"),
+        ("text", "settings = { tabs = 1 }\ntext", r"steps\[0\]: settings: found 'tabs'"),
+        ("text", 'settings = { tab = "x" }\ntext', r"settings: tab: found 'x'"),
+        ("text", "changes = { tolerance = 5 }\ntext", r"changes: tolerance: found 5"),
+        ("text", "changes = { self = 5 }\ntext", r"changes: self: unknown key"),
+        ("text", "repeat = [0, 1]\ntext", r"steps\[0\]: crystal\.repeat"),
+        ("text", "height = 1e20\ntext", r"steps\[0\]: height: found 1e\+20"),
+    ],
+)
+def test_a_broken_file_is_named_and_left_out(tmp_path, monkeypatch, old, new, message):
+    (tmp_path / "1-broken.toml").write_text(SOUND.replace(old, new))
+    (tmp_path / "2-sound.toml").write_text(SOUND)
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
+    [problem] = library().problems
+    assert re.match(rf"1-broken\.toml: .*{message}", problem), problem
+    assert list(library().lessons) == [*LESSONS, "sound"]
+
+
+def test_the_menu_shows_what_was_left_out(tmp_path, monkeypatch, student):
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path / "absent"))
+    assert any(f"{FOLDER_VARIABLE}: found no folder" in words(node) for node in student.use("nothing").page)
+
+
+def test_the_documented_lesson_runs_and_every_number_is_documented(tmp_path, monkeypatch, student):
+    page = (Path(__file__).parents[2] / "docs" / "lessons.md").read_text(encoding="utf-8")
+    assert [name for name in NUMBERS if f"`{name}`" not in page] == []
+    example = re.search(r"```toml\n(.*?)```", page, re.DOTALL).group(1)
+    everything = (
+        SOUND.split("\n", 1)[1].replace("single", "NaCl").replace("{sites}", " ".join(map("{{{}}}".format, NUMBERS)))
+    )
+    (tmp_path / "mine.toml").write_text(example + everything, encoding="utf-8")
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
+    assert student.start("mine", 0)["madelung"] == round(4 * 1.747564594633182, 5)
+    student.use("Next")
+    assert all(re.search(r"\d", student.text(name)) for name in NUMBERS)
