@@ -72,6 +72,8 @@ def _raster(axes: Axes, raster: Raster, bar: Axes) -> None:
     below, above = (raster.values < raster.limits[0]).any(), (raster.values > raster.limits[1]).any()
     extend = "both" if below and above else "min" if below else "max" if above else "neither"
     axes.figure.colorbar(image, cax=bar, extend=extend, extendfrac=0.025)
+    for head in bar.patches:  # or an SVG viewer shows a seam
+        head.set(edgecolor=head.get_facecolor(), linewidth=0.6)
     bar.yaxis.set_offset_position("left")
     _write(bar.yaxis.label, raster.label)
 
