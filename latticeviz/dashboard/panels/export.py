@@ -6,38 +6,13 @@ from functools import partial
 from latticeviz.dashboard.markup import Child, Element, button, menu, select
 from latticeviz.dashboard.settings import EXPORT_POINTS
 from latticeviz.dashboard.store import Download, Store
+from latticeviz.dashboard.tasks import FORMATS
 from latticeviz.dashboard.wording import size
-from latticeviz.errors import InputError
-from latticeviz.io.exports import Export, export_grid, plan
-from latticeviz.summation.potential import Potential
-from latticeviz.tensor.budget import Budget
-
-MAX_DOWNLOAD_BYTES = 200_000_000
-FORMATS = {
-    ".cube": "Gaussian cube, for VESTA",
-    ".vti": "VTK image, for ParaView",
-    ".csv": "CSV of the grid",
-    ".npz": "Tensors as NPZ",
-    ".xyz": "Sites and charges as XYZ",
-    ".py": "Python script",
-}
+from latticeviz.io.exports import Export
 
 
 def file_stem(store: Store) -> str:
     return re.sub(r"[^a-z0-9]+", "-", store.scene.title.lower().replace("×", "x")).strip("-")[:60] or "scene"
-
-
-def plans(potential: Potential, points: int, tolerance: float, budget: Budget) -> dict[str, Export | str]:
-    """Each format's export, or why there is none."""
-    grid, found = export_grid(potential.scene, points**3), dict[str, Export | str]()
-    for suffix in FORMATS:
-        try:
-            found[suffix] = plan(
-                suffix, potential, grid, tolerance, MAX_DOWNLOAD_BYTES, Budget(budget.memory, budget.seconds)
-            )
-        except InputError as error:
-            found[suffix] = str(error)
-    return found
 
 
 def _start(store: Store, suffix: str, export: Export) -> None:
