@@ -15,7 +15,7 @@ CLICKS = 15
 # Resolves once each named renderer has had new data and its figure has been painted with it.
 WATCH = """(renderers) => {
     const model = (name) => Bokeh.documents[0].get_model_by_name(name)
-    const once = (signal) => new Promise((resolve) => signal.connect(function slot() { signal.disconnect(slot); resolve() }))
+    const once = (signal) => new Promise((resolve) => signal.connect(resolve))
     let start
     addEventListener("pointerup", () => { start = performance.now() }, {once: true, capture: true})
     window.painted = Promise.all(Object.entries(renderers).map(async ([renderer, figure]) => {

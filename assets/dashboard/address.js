@@ -11,20 +11,16 @@ class Address {
     return location.hash.slice(1, 1_000_002)
   }
 
-  // A part that is null has not changed. Browsers limit how often the address may be set, so changes are bunched.
+  // A part that is null has not changed. Setting the address is slow, and browsers limit how often it may be done.
   update(parts) {
     this.parts = parts.map((part, n) => part ?? this.parts[n])
-    if (this.timer) this.pending = true
-    else this.write()
+    this.timer ??= setTimeout(() => this.write(), 250)
   }
 
   write() {
-    this.pending = false
+    clearTimeout(this.timer)
+    this.timer = null
     history.replaceState(null, "", this.parts.length ? `#${this.parts.join(".")}` : location.pathname + location.search)
-    this.timer = setTimeout(() => {
-      this.timer = null
-      if (this.pending) this.write()
-    }, 300)
   }
 
   async copy(button) {

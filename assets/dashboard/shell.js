@@ -112,7 +112,7 @@ export function render({model}) {
   // For scripts that drive the page: whether every result belongs to the last thing done.
   window.latticeviz = {
     isCurrent: (job) => state?.seen == sent && !canvas.timer && String(canvas.size) == canvas.reported
-      && !(job ? state.behind.includes(job) : state.behind.length || address.pending || space.timer || space.frame),
+      && !(job ? state.behind.includes(job) : state.behind.length || address.timer || space.timer || space.frame),
   }
   return app
 }

@@ -2,19 +2,16 @@
 
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from latticeviz.dashboard.picture import Picture
-from latticeviz.dashboard.store import Store
 from latticeviz.dashboard.wording import with_unit
 from latticeviz.figures.chart import INK, MUTED, palette_for
 from latticeviz.lattice.sites import Kind
 from latticeviz.units import Units
 
 Limits = tuple[float, float]
-_limits: WeakKeyDictionary[Store, dict[str, Limits]] = WeakKeyDictionary()
 
 QUANTITIES = {
     "total": "potential",
@@ -42,11 +39,6 @@ class Labels:
     directions: tuple[str, ...]
     length_unit: str
     quantity: str
-
-
-def shown_limits(store: Store) -> dict[str, Limits]:
-    """The colour limits that this visitor last saw in each show mode, which is what locking keeps."""
-    return _limits.setdefault(store, {})
 
 
 def slice_labels(picture: Picture, directions: tuple[str, ...], units: Units) -> Labels:

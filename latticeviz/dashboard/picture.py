@@ -130,6 +130,8 @@ def potential_picture(
         return replace(_site_potentials(potential, axes, camera), seconds=time.perf_counter() - start)
     window, coarse = camera.window(axes), max(1.0, (camera.width * camera.height / MAX_PIXELS) ** 0.5)
     averaged = scales.spacing / camera.pixel < RESOLVED * coarse and (potential.scene.crystal is not None)
+    if averaged and scales.spacing > 3 * camera.pixel:
+        coarse *= 2  # so wide an average leaves nothing that needs every pixel
     lines = []
     for (low, high), pixels in zip(window, (round(camera.width / coarse), round(camera.height / coarse)), strict=False):
         step = (high - low) / pixels

@@ -39,7 +39,8 @@ class Results:
     def jobs(self) -> dict[str, Job]:
         return vars(self)
 
-    def follow(self, store: Store) -> None:
+    def follow(self, store: Store, hold: bool = False) -> None:
+        """With `hold`, only the pictures are started."""
         settings, potential, camera = store.settings, store.potential, store.camera
         grid = grid_for(store.scene, store.scales.spacing, settings.grid_points, np.array(camera.centre))
         self.whole.want((potential, grid, settings.tucker_tolerance, settings.route, settings.sweeps), start=False)
@@ -51,7 +52,7 @@ class Results:
         self.picture.want((source, pinned if settings.compare == "difference" else None, view) if source else None)
         self.pinned.want((pinned, None, view) if pinned and settings.compare == "beside" else None)
         self.space.want((potential, view.plane, camera) if settings.tab == "space" else None)
-        idle = not self.picture.is_behind
+        idle = not (hold or self.picture.is_behind)
         axis = int(np.abs(store.axes[2]).argmax())
         store.study.follow(self.study)
         self.sheet.want(sheet_inputs(store, reduced), idle)

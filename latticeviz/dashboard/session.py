@@ -4,6 +4,7 @@ The store is touched only by tasks on this visitor's input lane, one at a time, 
 overtakes another.
 """
 
+import threading
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -24,7 +25,9 @@ from latticeviz.errors import InputError
 from latticeviz.lattice.scene import Scene
 
 MAX_WAITING = 2_000
-Send = Callable[[list[Update], dict[str, Any]], None]
+# Seconds that the page waits for a slice, and that a new slice gets to itself to be sent and painted.
+PATIENCE, PAINTING = 0.1, 0.04
+Send = Callable[[list[Update], dict[str, Any] | None], None]
 
 
 class Session:
@@ -32,6 +35,9 @@ class Session:
         self._scene, self._board, self._send = scene, board, send
         self._lane, self.results = Lane(INPUT), Results(self._later)
         self._handlers: dict[str, Handler] = {}
+        self._picture: object = None
+        self._timer: threading.Timer | None = None
+        self._is_paused = False
         self._transfer = Transfer()
         self._sent: dict[str, Any] = {}
         self._problem: Problem | None = None
@@ -117,9 +123,31 @@ class Session:
             return None
         return [None if before[n : n + 1] == [part] else part for n, part in enumerate(parts)]
 
+    def _pause(self, seconds: float) -> None:
+        """Holds background work back, and refreshes the page afterwards."""
+
+        def resume() -> None:
+            self._is_paused = timer is not self._timer
+
+        if self._timer:
+            self._timer.cancel()
+        self._timer = timer = threading.Timer(seconds, self._later, [resume])
+        self._is_paused = timer.daemon = True
+        timer.start()
+
     def _refresh(self) -> None:
         store, results = self.store, self.results
-        results.follow(store)
+        fresh, self._picture = results.picture.value is not self._picture, results.picture.value
+        if fresh:
+            self._pause(PAINTING)
+        awaited = results.picture.is_behind
+        results.follow(store, hold=self._is_paused)
+        if results.picture.is_behind and not (awaited or fresh):
+            # Most slices come at once, and come sooner with nothing else to do. The page follows them.
+            self._pause(PATIENCE)
+            return
+        if updates := self._board.updates(store, results):
+            self._send(updates, None)
         try:
             piece = self._transfer.advance(store, results.download)
         except InputError as error:
@@ -144,4 +172,4 @@ class Session:
             "spacing": store.scales.spacing,
             "piece": piece,
         }
-        self._send(self._board.updates(store, results), state)
+        self._send([], state)

@@ -62,8 +62,8 @@ class Outbox:
         self._numbers = itertools.count()
         figure.tags = [self._mailbox]
 
-    def put(self, updates: list[Update], state: dict[str, Any]) -> None:
-        self._waiting.append((updates, json.dumps(state)))
+    def put(self, updates: list[Update], state: dict[str, Any] | None) -> None:
+        self._waiting.append((updates, json.dumps(state) if state else ""))
         self._loop.add_callback(self._schedule)
 
     def _schedule(self) -> None:
@@ -75,7 +75,8 @@ class Outbox:
             updates, state = self._waiting.popleft()
             for update in updates:
                 update()
-            self._mailbox.tags = [next(self._numbers), state]
+            if state:
+                self._mailbox.tags = [next(self._numbers), state]
 
 
 def _close(session: Session, context: object) -> None:

@@ -11,7 +11,7 @@ from latticeviz.analysis.measure import Measured
 from latticeviz.arrays import Array
 from latticeviz.dashboard import tasks
 from latticeviz.dashboard.jobs import MEMORY, SECONDS
-from latticeviz.dashboard.looks import Limits, shown_limits
+from latticeviz.dashboard.looks import Limits
 from latticeviz.dashboard.picture import Picture
 from latticeviz.dashboard.reduction import Reduced, cell_errors, cut, reduce
 from latticeviz.dashboard.sheets.sheet import Sheet
@@ -47,7 +47,7 @@ class Snapshot:
         """`settings` replace the store's, and may take values that its controls do not offer."""
         chosen = store.settings.chosen() | settings
         pinned = store.pinned if chosen["show"] in ("total", "defects") else None
-        limits = dict(shown_limits(store)) if chosen["locked"] else {}
+        limits = dict(store.limits) if chosen["locked"] else {}
         view = store.axes, store.directions, store.camera, store.fitted
         return cls(store.potential, pinned, chosen, *view, limits, budget or Budget(MEMORY, SECONDS))
 

@@ -65,6 +65,8 @@ class Store:
         self.study = Study()
         self.pinned: Potential | None = None
         self.drag: Drag | None = None
+        # The colour limits last seen in each show mode, which is what locking keeps.
+        self.limits: dict[str, tuple[float, float]] = {}
         self._visited = -1
         self.look_afresh()
 

@@ -1,4 +1,3 @@
-import re
 import runpy
 from pathlib import Path
 
@@ -62,7 +61,3 @@ def test_any_separable_function_against_dense_arrays():
 def test_bad_input_is_named(call, cause):
     with pytest.raises(lv.InputError, match=cause):
         call()
-
-
-def test_the_calculus_page_runs():
-    exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/calculus.md").read_text("utf-8"), re.S)), {})

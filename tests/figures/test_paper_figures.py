@@ -11,7 +11,6 @@ from matplotlib.image import imread
 import latticeviz as lv
 from latticeviz.dashboard.charts import PLOTS, slice_chart
 from latticeviz.dashboard.figure_files import opening_view
-from latticeviz.dashboard.looks import shown_limits
 from latticeviz.dashboard.report import report
 from latticeviz.dashboard.snapshot import Snapshot
 from latticeviz.figures.chart import Chart, Marks, Raster, Series
@@ -70,7 +69,7 @@ def test_a_snapshot_keeps_the_set_up_of_its_moment():
     store.pin()
     store.commit(store.scene.replace(edits=()))
     store.set(locked=True, contours=True)
-    shown_limits(store)["total"] = -7.0, 7.0
+    store.limits["total"] = -7.0, 7.0
     snapshot = Snapshot.of(store)
     store.set(locked=False, contours=False, compare="difference")
     present, pinned = (PLOTS[name].chart(snapshot) for name in ("slice", "pinned"))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from latticeviz.dashboard.curves import SHOWN_VECTORS, error_bars, visible_part
-from latticeviz.dashboard.looks import shown_limits, slice_labels
+from latticeviz.dashboard.looks import slice_labels
 from latticeviz.dashboard.picture import Picture
 from latticeviz.dashboard.plots.pinned_plot import PinnedPlot
 from latticeviz.dashboard.plots.sheet_plots import SheetPlots
@@ -53,7 +53,7 @@ class Board:
         if (picture := results.picture.value) and self._is_new("slice", picture, settings.locked):
             updates.append(self._slice(self.slice, store, picture))
         # The two share one colour scale, the present picture's.
-        if (pinned := results.pinned.current) and self._is_new("pinned", pinned, shown_limits(store).get(pinned.show)):
+        if (pinned := results.pinned.current) and self._is_new("pinned", pinned, store.limits.get(pinned.show)):
             updates.append(self._slice(self.pinned, store, pinned))
         if self._is_new("profile", settings.line, hashable(store.axes)):
             ends = settings.line and np.reshape(settings.line, (2, 3)) @ store.axes[:2].T
@@ -79,8 +79,14 @@ class Board:
         return updates
 
     def _slice(self, plot: SlicePlot | PinnedPlot, store: Store, picture: Picture) -> Update:
-        limits = shown_limits(store)
-        if (plot is self.slice and not store.settings.locked) or picture.show not in limits:
+        limits = store.limits
+        free = plot is self.slice and not store.settings.locked
+        if picture.show not in limits or (free and not _will_do(limits[picture.show], picture.limits)):
             limits[picture.show] = picture.limits
         labels = slice_labels(picture, store.directions, store.units)
         return partial(plot.show, picture, limits[picture.show], labels, store.camera.window(store.axes))
+
+
+def _will_do(old: tuple[float, float], new: tuple[float, float]) -> bool:
+    """New limits make the browser colour the whole image twice, and make the scale twitch from click to click."""
+    return (old[0] == -old[1]) == (new[0] == -new[1]) and np.allclose(old, new, 0, 0.06 * (new[1] - new[0]))
