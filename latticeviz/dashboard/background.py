@@ -15,7 +15,7 @@ from latticeviz.lattice.scene import Scene
 _scenes: dict[bytes, Scene] = {}
 
 
-def _page() -> Shell:
+def _page() -> Shell | pn.pane.Str:
     return dashboard(_scenes.get(pn.state.session_args.get("scene", [b""])[0]))
 
 

@@ -10,16 +10,24 @@ from latticeviz.errors import InputError
 from latticeviz.tensor.budget import Budget
 
 PIECE = 1_000_000
+MAX_DOWNLOADS = 4
 
 
 def next_piece(parts: Iterator[bytes], number: int, budget: Budget) -> tuple[bytes, bool]:
     """The bytes, and whether they are the last."""
     piece = bytearray()
     for part in parts:
+        budget.check()
         piece += part
         if len(piece) >= PIECE:
             return bytes(piece), False
     return bytes(piece), True
+
+
+def check_queue(store: Store) -> None:
+    if len(store.downloads) > MAX_DOWNLOADS:
+        del store.downloads[MAX_DOWNLOADS:]
+        raise InputError(f"{MAX_DOWNLOADS} files are already on their way; wait for them, then try again")
 
 
 class Transfer:

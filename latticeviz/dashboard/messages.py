@@ -85,4 +85,9 @@ def key(store: Store, message: Message) -> None:
         shortcut.act(store)
 
 
-HANDLERS = {handler.__name__: handler for handler in (hello, view, link, gesture, orbit, upload, key)}
+def overflow(store: Store, message: Message) -> None:
+    """Stands in for a message that there was no room for."""
+    raise InputError("the server is still busy with what you sent before; wait for it, then try again")
+
+
+HANDLERS = {handler.__name__: handler for handler in (hello, view, link, gesture, orbit, upload, key, overflow)}

@@ -1,40 +1,71 @@
 """Serving the dashboard."""
 
+import errno
+import gc
+import ipaddress
 import socket
 import threading
 import webbrowser
+from collections.abc import Sequence
 from contextlib import suppress
 
 import panel as pn
 
 from latticeviz.dashboard.shell import dashboard
-from latticeviz.errors import InputError
+from latticeviz.errors import InputError, shown
 from latticeviz.lattice.scene import Scene
 
 LOOPBACK, DEFAULT_PORT = "127.0.0.1", 5006
+# How long a closed page's state is kept. A page that loads more slowly than this is made again when it connects.
+LINGER_SECONDS = 5
 
 
-def _free_port(wanted: int | None) -> int:
+def _free_port(wanted: int | None, address: str = LOOPBACK) -> int:
     """With no port given, the usual one or else any. The allowed origins must name it before the server starts."""
     try:
-        with socket.create_server((LOOPBACK, DEFAULT_PORT if wanted is None else wanted)) as probe:
+        with socket.create_server((address, DEFAULT_PORT if wanted is None else wanted)) as probe:
             return int(probe.getsockname()[1])
     except OSError as error:
+        if error.errno not in (errno.EADDRINUSE, errno.EACCES):
+            raise InputError(f"--address: cannot listen on {shown(address)}; give one of this machine's") from None
         if wanted is None:
-            return _free_port(0)
+            return _free_port(0, address)
         raise InputError(f"--port: cannot listen on {wanted} ({error.strerror}); choose another") from None
 
 
-def serve(scene: Scene | None, port: int | None, browser: bool) -> None:
+def origins_for(address: str, port: int, allowed: Sequence[str]) -> list[str]:
+    """A host with no port may be this server itself, or a proxy on the standard port."""
+    own = ["localhost", LOOPBACK] + ([] if ipaddress.ip_address(address).is_unspecified else [address])
+    origins = [f"{host}:{port}" for host in own]
+    for origin in map(str.lower, allowed):
+        origins += [origin] if ":" in origin else [f"{origin}:{port}", f"{origin}:80"]
+    return list(dict.fromkeys(origins))
+
+
+def serve(
+    scene: Scene | None, port: int | None, browser: bool, address: str = LOOPBACK, allowed: Sequence[str] = ()
+) -> None:
     """Until interrupted."""
-    port = _free_port(port)
-    origins = [f"{host}:{port}" for host in ("localhost", LOOPBACK)]
-    options = {"title": "latticeviz", "show": False, "start": False, "verbose": False, "location": False}
-    server = pn.serve(lambda: dashboard(scene), port=port, address=LOOPBACK, websocket_origin=origins, **options)
-    address = f"http://{LOOPBACK}:{port}/"
+    port = _free_port(port, address)
+    server = pn.serve(
+        lambda: dashboard(scene),
+        port=port,
+        address=address,
+        websocket_origin=origins_for(address, port, allowed),
+        title="latticeviz",
+        unused_session_lifetime_milliseconds=1000 * LINGER_SECONDS,
+        check_unused_sessions_milliseconds=1000,
+        **dict.fromkeys(("show", "start", "verbose", "location"), False),
+    )
+    url = f"http://{LOOPBACK if ipaddress.ip_address(address).is_unspecified else address}:{port}/"
+    # Every closed page sets off a full collection on the event loop, which need not walk the imported modules.
+    gc.collect()
+    gc.freeze()
     server.start()
-    print(f"latticeviz is running at {address} (Ctrl+C stops it)", flush=True)
+    print(f"latticeviz is running at {url} (Ctrl+C stops it)", flush=True)
+    if not ipaddress.ip_address(address).is_loopback:
+        print(f"It listens on {address}: anyone who can reach that address may use it, with no log-in.", flush=True)
     if browser:
-        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
     with suppress(KeyboardInterrupt):
         server.io_loop.start()

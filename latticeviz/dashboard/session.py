@@ -10,8 +10,9 @@ from functools import partial
 from typing import Any
 
 from latticeviz.dashboard import messages
-from latticeviz.dashboard.downloads import Transfer
+from latticeviz.dashboard.downloads import Transfer, check_queue
 from latticeviz.dashboard.drawing import BRUSH_PIXELS
+from latticeviz.dashboard.inbox import MAX_WAITING, Inbox
 from latticeviz.dashboard.jobs import as_input_error
 from latticeviz.dashboard.keys import SHORTCUTS
 from latticeviz.dashboard.link import link_parts
@@ -24,7 +25,6 @@ from latticeviz.dashboard.worker import INPUT, Lane
 from latticeviz.errors import InputError
 from latticeviz.lattice.scene import Scene
 
-MAX_WAITING = 2_000
 # Seconds that the page waits for a slice, and that a new slice gets to itself to be sent and painted.
 PATIENCE, PAINTING = 0.1, 0.04
 Send = Callable[[list[Update], dict[str, Any] | None], None]
@@ -41,21 +41,19 @@ class Session:
         self._transfer = Transfer()
         self._sent: dict[str, Any] = {}
         self._problem: Problem | None = None
-        self._early: dict[int, messages.Message] = {}
-        self._received, self._seen, self._closed = 0, 0, False
+        self._inbox = Inbox()
+        self._seen, self._closed = 0, False
         self._lane.add(self._start)
 
     def _start(self) -> None:
         self.store = Store(self._scene)
 
     def receive(self, message: messages.Message) -> None:
-        """Messages are numbered from 1, and handled in that order however they arrive."""
-        if isinstance(number := message.get("number"), int) and 0 < number - self._received <= MAX_WAITING:
-            self._early[number] = message
-        while following := self._early.pop(self._received + 1, None):
-            self._received += 1
+        for following in self._inbox.put(message):
             if len(self._lane) < MAX_WAITING:
                 self._later(partial(self._handle, following))
+            else:
+                self._inbox.release(following)
 
     def close(self) -> None:
         self._closed = True
@@ -72,6 +70,7 @@ class Session:
         self._lane.add(run)
 
     def _handle(self, message: messages.Message) -> None:
+        self._inbox.release(message)
         self._seen, kind = message["number"], message.get("type")
         key = str(message.get("control", kind))
         if kind not in ("view", "orbit", "receipt"):
@@ -79,6 +78,7 @@ class Session:
         try:
             if kind == "control":
                 self._handlers.get(key, lambda _: None)(message.get("value"))
+                check_queue(self.store)
             elif kind == "receipt":
                 self._transfer.received()
             else:

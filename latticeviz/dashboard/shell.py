@@ -16,6 +16,7 @@ from tornado.ioloop import IOLoop
 from latticeviz.dashboard.messages import MAX_UPLOAD_BYTES
 from latticeviz.dashboard.plots.board import Board, Update
 from latticeviz.dashboard.session import Session
+from latticeviz.dashboard.visitors import MAX_VISITORS, VISITORS
 from latticeviz.io.presets import ASSETS, OPENING, preset
 from latticeviz.lattice.scene import Scene
 
@@ -43,6 +44,7 @@ class Shell(JSComponent):
         super().__init__(plots=panes, slots=list(board.plots), sizing_mode="stretch_both", margin=0)
         self._session = Session(scene, board, Outbox(pn.state.curdoc, board.slice.figure).put)
         pn.state.on_session_destroyed(partial(_close, self._session))
+        VISITORS.enter()
 
     def _handle_msg(self, message: Any) -> None:
         if isinstance(message, dict):
@@ -81,8 +83,11 @@ class Outbox:
 
 def _close(session: Session, context: object) -> None:
     session.close()
+    VISITORS.leave()
 
 
-def dashboard(scene: Scene | None = None) -> Shell:
+def dashboard(scene: Scene | None = None) -> Shell | pn.pane.Str:
     """A page for one visitor."""
+    if VISITORS.is_full:
+        return pn.pane.Str(f"This server already has {MAX_VISITORS} pages open. Try again when some have closed.")
     return Shell(scene or preset(OPENING))

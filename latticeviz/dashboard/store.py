@@ -1,6 +1,5 @@
 """Everything that one visitor has chosen. It knows nothing of widgets or plots."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,6 +8,7 @@ import numpy as np
 
 from latticeviz.analysis.planes import plane_axes
 from latticeviz.arrays import Array
+from latticeviz.dashboard.history import History
 from latticeviz.dashboard.settings import PLANES, Settings
 from latticeviz.dashboard.study import Study
 from latticeviz.errors import InputError
@@ -17,8 +17,6 @@ from latticeviz.lattice.sites import Sites, crystal_corners, extent, layer_heigh
 from latticeviz.summation.accuracy import Scales
 from latticeviz.summation.potential import Potential, solve, solver_of
 from latticeviz.units import Units
-
-MAX_UNDO = 500
 
 
 @dataclass(frozen=True)
@@ -51,11 +49,16 @@ class Drag:
     site: Sites
 
 
+def _outline(scene: Scene) -> object:
+    """What the view is fitted to. A change of charges or surface leaves the view where it is."""
+    return scene.crystal and (scene.crystal.cell, scene.crystal.repeat)
+
+
 class Store:
     def __init__(self, scene: Scene) -> None:
         self.settings, self.camera = Settings(), Camera()
         self.potential: Potential = solve(scene)
-        self.past: deque[Scene] = deque(maxlen=MAX_UNDO)
+        self.past = History()
         self.future: list[Scene] = []
         # Counts the moves that the browser did not make itself, and so must follow.
         self.camera_moves = 0
@@ -105,7 +108,7 @@ class Store:
         """A scene that cannot be solved is refused, and the present one stays."""
         if scene != self.scene:
             potential = solve(scene)
-            self.past.append(forget_layout(self.scene))
+            self.past.append(self.scene, scene)
             self.future.clear()
             self.potential, self.drag = potential, None
 
@@ -121,12 +124,12 @@ class Store:
 
     def redo(self) -> None:
         if self.future:
-            self.past.append(forget_layout(self.scene))
+            self.past.append(self.scene, self.future[-1])
             self._return_to(self.future.pop())
 
     def _return_to(self, scene: Scene) -> None:
         before, self.potential, self.drag = self.scene, solve(scene), None
-        if scene.crystal != before.crystal:
+        if _outline(scene) != _outline(before):
             self.look_afresh()
 
     def look_afresh(self) -> None:

@@ -65,6 +65,7 @@ def plans(potential: Potential, points: int, tolerance: float, budget: Budget) -
     """Each format's export, or why there is none."""
     grid, found = export_grid(potential.scene, points**3), dict[str, Export | str]()
     for suffix in FORMATS:
+        budget.check()
         try:
             found[suffix] = plan(
                 suffix, potential, grid, tolerance, MAX_DOWNLOAD_BYTES, Budget(budget.memory, budget.seconds)

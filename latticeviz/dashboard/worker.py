@@ -2,24 +2,76 @@
 
 import logging
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 log = logging.getLogger("latticeviz")
 
-# Shared by all visitors, which bounds the server's work. Slow jobs have their own threads and cannot hold up a click.
-INPUT = ThreadPoolExecutor(4, "latticeviz-input")
-QUICK = ThreadPoolExecutor(4, "latticeviz-quick")
-SLOW = ThreadPoolExecutor(2, "latticeviz-slow")
+# A task that has run this long no longer keeps others waiting.
+LONG_SECONDS = 0.5
+# Work done this long ago counts half when turns are given out.
+HALF_LIFE = 5.0
+
+
+class Pool:
+    """Runs `width` short tasks at a time and `most` tasks in all. The lane that has had least goes first.
+
+    Python runs one thread at a time, so a wider pool would only slow every task down. For the same reason a pool lets
+    the pools `ahead` of it empty before it starts a task, though it does not wait for them for long.
+    """
+
+    _changed = threading.Condition()
+
+    def __init__(self, name: str, width: int, most: int, ahead: tuple["Pool", ...] = ()) -> None:
+        self._name, self._width, self._most, self._ahead = name, width, most, ahead
+        self._waiting: dict[Lane, float] = {}
+        self._running: dict[Lane, float] = {}
+        self._threads: list[threading.Thread] = []
+
+    def submit(self, lane: "Lane") -> None:
+        with self._changed:
+            self._waiting[lane] = time.monotonic()
+            self._threads = [thread for thread in self._threads if thread.is_alive()]  # none survives a fork
+            if len(self._threads) < min(self._most, len(self._waiting) + len(self._running)):
+                self._threads.append(threading.Thread(target=self._serve, name=f"latticeviz-{self._name}", daemon=True))
+                self._threads[-1].start()
+            self._changed.notify_all()
+
+    def _short(self, now: float) -> int:
+        return sum(now - start < LONG_SECONDS for start in self._running.values())
+
+    def _may_start(self, now: float) -> bool:
+        if not self._waiting or self._short(now) >= self._width:
+            return False
+        overdue = now - min(self._waiting.values()) > 4 * LONG_SECONDS
+        return overdue or not any(pool._waiting or pool._short(now) for pool in self._ahead)
+
+    def _serve(self) -> None:
+        while True:
+            self._run_next()
+
+    def _run_next(self) -> None:
+        with self._changed:
+            while not self._may_start(now := time.monotonic()):
+                self._changed.wait(LONG_SECONDS / 4 if self._waiting else None)
+            lane = min(self._waiting, key=lambda each: each.usage(now))
+            self._running[lane] = now
+            del self._waiting[lane]
+        lane.run_first()
+        with self._changed:
+            del self._running[lane]
+            lane.advance(time.monotonic() - now)
+            self._changed.notify_all()
 
 
 class Lane:
     """One visitor's tasks on a shared pool: in order, one at a time, and giving way to other visitors in between."""
 
-    def __init__(self, pool: ThreadPoolExecutor) -> None:
+    def __init__(self, pool: Pool) -> None:
         self._pool, self._lock = pool, threading.Lock()
         self._tasks: deque[Callable[[], object]] = deque()
+        self._used, self._when = 0.0, time.monotonic()
 
     def __len__(self) -> int:
         """Tasks waiting or running."""
@@ -28,21 +80,31 @@ class Lane:
     def add(self, task: Callable[[], object]) -> None:
         with self._lock:
             self._tasks.append(task)
-            if len(self._tasks) == 1:
-                self._start()
+            was_idle = len(self._tasks) == 1
+        if was_idle:
+            self._pool.submit(self)
 
-    def _start(self) -> None:
-        try:
-            self._pool.submit(self._run)
-        except RuntimeError:  # the process is ending
-            self._tasks.clear()
+    def usage(self, now: float) -> float:
+        """Seconds of recent work."""
+        return float(self._used * 0.5 ** ((now - self._when) / HALF_LIFE))
 
-    def _run(self) -> None:
+    def run_first(self) -> None:
         try:
             self._tasks[0]()
         except Exception:
             log.exception("A background task failed")
+
+    def advance(self, seconds: float) -> None:
+        now = time.monotonic()
+        self._used, self._when = self.usage(now) + seconds, now
         with self._lock:
             self._tasks.popleft()
-            if self._tasks:
-                self._start()
+            has_more = bool(self._tasks)
+        if has_more:
+            self._pool.submit(self)
+
+
+# Shared by all visitors, which bounds the server's work: messages, then pictures, then everything else.
+INPUT = Pool("input", 2, 8)
+QUICK = Pool("quick", 2, 4)
+SLOW = Pool("slow", 1, 4, ahead=(INPUT, QUICK))

@@ -13,12 +13,31 @@ from latticeviz.lattice.crystal import Crystal
 from latticeviz.lattice.edits import Edit, Insert
 from latticeviz.lattice.layout import Layout, resolve
 from latticeviz.lattice.moments import is_neutral
+from latticeviz.lattice.selection import MAX_LISTED
 from latticeviz.schema import Model, Number, input_error
 from latticeviz.units import Units, units_of
 
 VERSION = 1
 MAX_EDITS = 200_000
 MAX_INSERTED = 200_000
+
+
+def _check_inserted(count: int) -> None:
+    if count > MAX_INSERTED:
+        raise ValueError(f"edits: found {count:,} inserted sites; use at most {MAX_INSERTED:,}")
+
+
+def _listed(keys: Any) -> int:
+    sites = keys.get("sites") if isinstance(keys, dict) else None
+    return len(sites) if isinstance(sites, list | tuple) else 0
+
+
+def _check_sizes(edits: Sequence[Any]) -> None:
+    """Pydantic would validate every site of a list before it counted them."""
+    _check_inserted(sum(map(_listed, edits)))
+    for number, edit in enumerate(edits):
+        if isinstance(edit, dict) and (count := _listed(edit.get("where"))) > MAX_LISTED:
+            raise ValueError(f"edits[{number}].where.sites: found {count:,}; list at most {MAX_LISTED:,}, or use boxes")
 
 
 class Scene(Model):
@@ -47,6 +66,8 @@ class Scene(Model):
             raise ValueError(f"version: found {shown(version)}; this latticeviz reads {VERSION}, {advice}")
         if isinstance(edits := keys.get("edits"), list | tuple) and len(edits) > MAX_EDITS:
             raise ValueError(f"edits: found {len(edits):,}; use at most {MAX_EDITS:,}, with boxes for regular parts")
+        if isinstance(edits, list | tuple):
+            _check_sizes(edits)
         return keys
 
     @field_validator("tolerance")
@@ -58,16 +79,14 @@ class Scene(Model):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        inserted = 0
         for number, edit in enumerate(self.edits):
             if isinstance(edit, Insert):
-                inserted += len(edit.sites)
-            elif self.crystal is None:
+                continue
+            if self.crystal is None:
                 raise ValueError(f"edits[{number}]: found {edit.do!r} but no crystal; add one, or only insert sites")
-            elif misfit := edit.where.misfit(self.crystal):
+            if misfit := edit.where.misfit(self.crystal):
                 raise ValueError(f"edits[{number}].where.{misfit}")
-        if inserted > MAX_INSERTED:
-            raise ValueError(f"edits: found {inserted:,} inserted sites; use at most {MAX_INSERTED:,}")
+        _check_inserted(sum(len(edit.sites) for edit in self.edits if isinstance(edit, Insert)))
         if self.crystal and self.crystal.surface == "bulk" and isinstance(self.kernel, Newton):
             charges = self.crystal.charges
             if not is_neutral(self.crystal):
@@ -95,15 +114,15 @@ class Scene(Model):
         # Pydantic's own would skip the checks and keep the old layout.
         return type(self)(**{name: getattr(self, name) for name in Scene.model_fields} | dict(update or {}))
 
-    def replace(self, **keys: Any) -> "Scene":
+    def replace(self, /, **keys: Any) -> "Scene":
         """The scene with some of the file's top-level keys set anew."""
         return self.model_copy(update=keys)
 
-    def remove(self, **where: Any) -> "Scene":
+    def remove(self, /, **where: Any) -> "Scene":
         """Keywords are those of the file's `where`."""
         return self._then(do="remove", where=where)
 
-    def restore(self, **where: Any) -> "Scene":
+    def restore(self, /, **where: Any) -> "Scene":
         return self._then(do="restore", where=where)
 
     def substitute(self, species: str, charge: float, **where: Any) -> "Scene":
@@ -115,7 +134,7 @@ class Scene(Model):
     def insert(self, species: str, charge: float, at: Sequence[float]) -> "Scene":
         return self._then(do="insert", sites=[{"species": species, "charge": charge, "at": at}])
 
-    def _then(self, **edit: Any) -> "Scene":
+    def _then(self, /, **edit: Any) -> "Scene":
         return self.replace(edits=(*self.edits, edit))
 
 

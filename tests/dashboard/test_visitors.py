@@ -1,0 +1,186 @@
+import asyncio
+import base64
+import gc
+import json
+import os
+import queue
+import sys
+import threading
+import time
+import weakref
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from tornado.httpclient import HTTPClientError
+
+import latticeviz as lv
+from latticeviz.cli import serve
+from latticeviz.dashboard import history, inbox, link, shell, visitors
+from latticeviz.dashboard.downloads import MAX_DOWNLOADS, check_queue
+from latticeviz.dashboard.lessons.files import library
+from latticeviz.dashboard.plots.board import Board
+from latticeviz.dashboard.server import origins_for
+from latticeviz.dashboard.session import Session
+from latticeviz.dashboard.store import Download, Store
+from latticeviz.dashboard.worker import Lane, Pool
+from latticeviz.io.scene_file import scene_text
+
+SALT = lv.preset("salt")
+
+
+class Page:
+    def __init__(self):
+        self.states, self.sent = queue.Queue(), 0
+        states = self.states
+        self.session = Session(SALT, Board(), lambda _, state: state and states.put(state))
+        self.send(type="hello", size=[300, 300])
+
+    def send(self, **message):
+        self.sent += 1
+        self.session.receive(message | {"number": self.sent})
+        while (state := self.states.get(timeout=60))["seen"] < self.sent or state["behind"]:
+            pass
+
+
+def test_visitors_of_one_server_see_only_their_own_scenes(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
+    from visitor import Visitor, server
+
+    async def lesson(address):
+        first = await Visitor().arrive(address)
+        second = await Visitor().arrive(address, {"Origin": "https://class.test"})
+        first.upload("mine.json", scene_text(SALT.replace(title="Mine")).encode())
+        await second.click(0, 0)
+        await first.current("picture")
+        third = await Visitor().arrive(address)
+        assert [each.scene["title"] for each in (first, second, third)] == ["Mine", SALT.title, SALT.title]
+        assert [len(each.scene["edits"]) - len(SALT.edits) for each in (first, second, third)] == [0, 1, 0]
+        with pytest.raises(HTTPClientError, match="403"):
+            await Visitor().arrive(address, {"Origin": "https://other.test"})
+        for each in first, second, third:
+            each.leave()
+
+    with server(["--allow-origin", "class.test"]) as (address, _):
+        asyncio.run(lesson(address))
+
+
+def test_a_closed_page_is_freed():
+    page = Page()
+    page.send(type="gesture", points=[[0, 0]])
+    kept = [weakref.ref(each) for each in (page.session, page.session.store, page.session.store.potential)]
+    page.session.close()
+    del page
+    for _ in range(50):
+        gc.collect()
+        if not any(each() for each in kept):
+            return
+        time.sleep(0.1)
+    pytest.fail(f"still alive: {[each() for each in kept]}")
+
+
+def test_a_visitor_reaches_no_path(tmp_path):
+    secret, fresh = tmp_path / "secret.json", tmp_path / "fresh.json"
+    lv.save(SALT.replace(title="Secret"), secret)
+    library()
+    page, watch = Page(), SimpleNamespace(on=True, touched=[])
+
+    def audit(event, arguments):
+        if (
+            watch.on
+            and event.startswith(("open", "os.", "shutil.", "pathlib.", "glob."))
+            and tmp_path.name in str(arguments)
+        ):
+            watch.touched.append((event, arguments))
+
+    files = {
+        "a.json": scene_text(SALT.replace(title=str(fresh))),
+        "b.json": json.dumps({"version": 1, "crystal": str(secret)}),
+        "c.cif": f"data_a\n_include_file '{secret}'\n_audit_conform_dict_location '{secret}'\n",
+        "d.xyz": f'2\nfile="{secret}"\nNa 0 0 0\nCl 2.8 0 0\n',
+        "e.csv": str(secret),
+        "POSCAR": f"{secret}\n1\n4 0 0\n0 4 0\n0 0 4\n1 1\nDirect\n0 0 0\n.5 .5 .5\n",
+    }
+    sys.addaudithook(audit)
+    try:
+        for path in map(str, (secret, fresh, os.path.relpath(secret), secret.with_suffix(""))):
+            view = {"settings": {"lesson": path}, "centre": [0, 0, 0], "size": [30, 30]}
+            page.send(type="link", link=f"1.{link._pack(scene_text(SALT))}.{link._pack(json.dumps(view))}")
+            page.send(type="link", link=path)
+            page.send(type="upload", name=path, data="")
+        for name, text in files.items():
+            page.send(type="upload", name=str(tmp_path / name), data=base64.b64encode(text.encode()).decode())
+            page.send(type="control", control="Save")
+        assert watch.touched == []
+        secret.read_bytes()
+        assert watch.touched
+    finally:
+        watch.on = False
+        page.session.close()
+    assert list(tmp_path.iterdir()) == [secret]
+
+
+def test_long_tasks_do_not_hold_up_other_lanes():
+    pool, release, done = Pool("test", 1, 3), threading.Event(), threading.Event()
+    for task in release.wait, release.wait, done.set:
+        Lane(pool).add(task)
+    try:
+        assert done.wait(30)
+    finally:
+        release.set()
+
+
+def test_undo_forgets_old_scenes_that_are_large(monkeypatch):
+    monkeypatch.setattr(history, "MAX_UNDO_BYTES", 200_000)
+    past, sites = history.History(), [{"species": "X", "charge": 1, "at": [n, 0, 0]} for n in range(100)]
+    for _ in range(10):
+        past.append(scene := lv.Scene(edits=[{"do": "insert", "sites": sites}]), SALT)
+    assert len(past) == 2
+    past.clear()
+    for _ in range(10):
+        past.append(scene, scene := scene.insert("Y", 1, [0, 1, 0]))
+    assert len(past) == 10
+
+
+def test_waiting_messages_are_ordered_and_bounded(monkeypatch):
+    monkeypatch.setattr(inbox, "MAX_WAITING_BYTES", 1500)
+    box, large = inbox.Inbox(), {"type": "upload", "data": "x" * 1000}
+    assert box.put(large | {"number": 2}) == []
+    first, second = box.put(large | {"number": 1})
+    assert (first["type"], second["type"]) == ("overflow", "upload")
+    box.release(second)
+    assert box.put(large | {"number": 3}) == [large | {"number": 3}]
+
+
+def test_waiting_downloads_are_bounded():
+    store = Store(SALT)
+    store.downloads += [Download("a.json", b"")] * (MAX_DOWNLOADS + 1)
+    with pytest.raises(lv.InputError, match="4 files are already on their way"):
+        check_queue(store)
+    assert len(store.downloads) == MAX_DOWNLOADS
+
+
+def test_a_full_server_says_so(monkeypatch):
+    monkeypatch.setattr(visitors.VISITORS, "count", visitors.MAX_VISITORS)
+    assert "already has 200 pages open" in shell.dashboard().object
+
+
+def test_origins():
+    own = ["localhost:5006", "127.0.0.1:5006"]
+    assert origins_for("127.0.0.1", 5006, []) == own
+    assert origins_for("127.0.0.2", 5006, ["A", "b:8080"]) == [*own, "127.0.0.2:5006", "a:5006", "a:80", "b:8080"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--address", "lab"], "--address: found 'lab'; give an IPv4 address"),
+        (["--address", "0.0.0.0"], "--allow-origin: found none"),
+        (["--allow-origin", "http://lab/"], "write HOST or HOST:PORT"),
+        (["--allow-origin", "lab:99999"], "write HOST or HOST:PORT"),
+    ],
+)
+def test_bad_addresses_are_refused(arguments, message, monkeypatch):
+    monkeypatch.setattr("latticeviz.dashboard.server.serve", lambda *_: None)
+    with pytest.raises(lv.InputError, match=message):
+        serve.command(arguments, [])
