@@ -44,9 +44,17 @@ function patchElement(element, [tag, attributes, children], settled) {
     if (value == null || value === false) element.removeAttribute(name)
     else element.setAttribute(name, value === true ? "" : value)
   }
+  if (attributes["data-news"] != before["data-news"]) queueMicrotask(() => reveal(element))
   element.described = attributes
   patchChildren(element, children, settled)
   if (live) showValue(element, settled || !Object.keys(before).length)
+}
+
+// scrollIntoView would also scroll a notebook that the page is embedded in.
+function reveal(section) {
+  const panel = section.parentElement
+  section.open = true
+  if (panel) panel.scrollTop += section.getBoundingClientRect().top - panel.getBoundingClientRect().top - 1
 }
 
 function showValue(control, settled) {

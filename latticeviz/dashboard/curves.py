@@ -46,12 +46,8 @@ def error_bars(
     scene: Scene, measured: Measured | None, reduced: Reduced | None, cells: tuple[float, float] | None
 ) -> list[Bar]:
     median, worst = cells or (None, None)
-    against = f"Worst of {measured.points} points vs {measured.reference}" if measured else "The sum is being checked"
-    norm = (
-        "Frobenius norm, over the long range’s"
-        if reduced and reduced.separated
-        else "Tucker vs canonical, Frobenius norm"
-    )
+    against = f"Worst of {measured.points} vs {measured.reference}" if measured else "The sum is being checked"
+    norm = "Frobenius, over long range’s" if reduced and reduced.separated else "Tucker, Frobenius norm"
     return [
         Bar(against, measured.error if measured else None, scene.tolerance),
         Bar(
@@ -60,9 +56,9 @@ def error_bars(
             reduced.tolerance if reduced else None,
         ),
         Bar(
-            "The long range’s a-priori bound" if reduced and reduced.separated else "Its a-priori bound",
+            "Long range’s a-priori bound" if reduced and reduced.separated else "Its a-priori bound",
             reduced.tucker.bound if reduced else None,
         ),
-        Bar("Tucker, worst cell of this slice", worst),
-        Bar("Tucker, median cell of this slice", median),
+        Bar("Tucker, worst cell in slice", worst),
+        Bar("Tucker, median cell in slice", median),
     ]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from latticeviz.dashboard.picture import Picture
-from latticeviz.dashboard.wording import with_unit
+from latticeviz.dashboard.wording import UNIT_SOURCES, with_unit
 from latticeviz.figures.chart import INK, MUTED, palette_for
 from latticeviz.lattice.sites import Kind
 from latticeviz.units import Units
@@ -43,7 +43,8 @@ class Labels:
 
 def slice_labels(picture: Picture, directions: tuple[str, ...], units: Units) -> Labels:
     quantity = QUANTITIES[picture.show] + (", local average" if picture.averaged else "")
-    return Labels(directions, units.length, with_unit(quantity, units.potential))
+    unit = f"unit of {UNIT_SOURCES[picture.kernel]}" if picture.kernel in UNIT_SOURCES else units.potential
+    return Labels(directions, units.length, with_unit(quantity, unit))
 
 
 def pen_colour(limits: Limits) -> str:

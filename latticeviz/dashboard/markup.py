@@ -48,11 +48,10 @@ def note(text: str) -> Element:
     return element("p.note", text)
 
 
-def section(title: str, *children: Child, folded: bool = False, badge: str = "") -> Element:
-    body = element("div.body", *children)
-    return element(
-        "details.section", element("summary", title, element("small", badge)), body, open=not folded, data_name=title
-    )
+def section(title: str, *children: Child, folded: bool = False, badge: str = "", news: str | None = None) -> Element:
+    """Whenever `news` changes, the side panel scrolls to the section."""
+    summary, body = element("summary", title, element("small", badge)), element("div.body", *children)
+    return element("details.section", summary, body, open=not folded, data_name=title, data_news=news)
 
 
 def button(label: str, tip: str, action: Callable[[], object], key: str = "", look: str = "", **more: Any) -> Element:

@@ -10,6 +10,7 @@ from latticeviz.analysis.geometry import block_bounds
 from latticeviz.arrays import Array
 from latticeviz.dashboard.reduction import Reduced, tensor_slice
 from latticeviz.dashboard.store import Camera
+from latticeviz.dashboard.wording import STEEP
 from latticeviz.errors import BudgetError, InputError
 from latticeviz.lattice.frames import Axes
 from latticeviz.lattice.scene import Scene
@@ -41,6 +42,7 @@ class Picture:
     outline: Array
     spacing_pixels: float
     off_layer: bool
+    kernel: str
     show: str = "total"
     averaged: bool = False
     blocks: Array | None = None
@@ -68,9 +70,14 @@ def nearest_sites(potential: Potential, axes: Array, camera: Camera, most: int) 
     return sites[np.sort(np.argsort(np.linalg.norm(sites.positions - camera.centre, axis=1), kind="stable")[:most])]
 
 
-def colour_limits(values: Array, noise: float) -> tuple[float, float]:
-    """Robust against the singular peaks; symmetric about 0 if both signs matter. Rounded, so that they seldom move."""
+def colour_limits(values: Array, noise: float, core: float = np.inf) -> tuple[float, float]:
+    """Robust against the singular peaks; symmetric about 0 if both signs matter. Rounded, so that they seldom move.
+
+    Values beyond `core` belong to a steep kernel's cores, of which only the flanks get colours of their own.
+    """
     sample = values[:: max(1, len(values) // 150) | 1, :: max(1, values.shape[1] // 150) | 1]
+    if (flanks := np.abs(sample[np.abs(sample) > core])).size:
+        sample = sample.clip(-(ceiling := np.percentile(flanks, 70)), ceiling)
     least, low, high, most = (float(x) for x in np.percentile(sample, [0.02, 1.5, 98.5, 99.98]))
     # A lone defect fills under a percent of a wide view, and must still show.
     reach = max(-low, high, max(-least, most) / 12 if max(-low, high) < 100 * noise else 0, noise, 1e-30)
@@ -83,6 +90,10 @@ def colour_limits(values: Array, noise: float) -> tuple[float, float]:
         return -float(f"{reach:.2g}"), float(f"{reach:.2g}")
     grain = 10 ** np.floor(np.log10(max(high - low, 1e-6 * reach)) - 1)
     return float(np.floor(low / grain) * grain), float((np.floor(high / grain) + 1) * grain)
+
+
+def _core(potential: Potential) -> float:
+    return solver_of(potential).scales.scale if potential.scene.kernel.name in STEEP else np.inf
 
 
 def _outline(scene: Scene, axes: Array, height: float) -> Array:
@@ -113,12 +124,13 @@ def _framed(potential: Potential, axes: Array, camera: Camera, values: Array, ar
     return Picture(
         values.clip(-1e38, 1e38).astype(np.float32, order="C"),
         area,
-        colour_limits(values, noise),
+        colour_limits(values, noise, _core(potential)),
         sites,
         sites.positions @ axes[:2].T,
         np.empty((0, 2)) if marked else _outline(scene, axes, height),
         spacing / camera.pixel,
         off_layer=bool(abs(window[2].mean() - height) > LAYER * spacing),
+        kernel=scene.kernel.name,
     )
 
 
@@ -189,5 +201,5 @@ def tensor_picture(reduced: Reduced, plane: Axes, camera: Camera, show: str) -> 
     approximate, exact, area = tensor_slice(reduced, axes, camera.window(axes), (camera.width, camera.height))
     picture = _framed(reduced.potential, axes, camera, (approximate - exact if error else approximate).T, area, 0.0)
     # The true tensor's colours, so that the picture degrades and its scale does not.
-    limits = picture.limits if error else colour_limits(exact.T, 0.0)
+    limits = picture.limits if error else colour_limits(exact.T, 0.0, _core(reduced.potential))
     return replace(picture, show=show, limits=limits, seconds=time.perf_counter() - start)

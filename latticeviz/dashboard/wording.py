@@ -3,6 +3,10 @@
 import math
 
 KINDS = "regular", "vacancy", "impurity", "displaced", "interstitial"
+# Kernels whose cores, which no grid resolves, dwarf everything between the sites.
+STEEP = "dipole", "lennard-jones", "buckingham"
+# The kernels that are not in volts take their unit from these parameters.
+UNIT_SOURCES = {"dipole": "C/r³", "lennard-jones": "ε", "buckingham": "A"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

@@ -29,3 +29,11 @@ def test_a_lesson_is_walked_with_the_mouse(dashboard):
     dashboard.press("Back")
     dashboard.press("Close lesson")
     assert page.locator("[data-name=Lesson]").count() == 0
+
+
+def test_the_side_panel_scrolls_to_a_lesson(dashboard):
+    sidebar = dashboard.page.locator(".sidebar")
+    dashboard.unfold("Cell and charges")
+    assert sidebar.evaluate("(panel) => (panel.scrollTop = 999, panel.scrollTop)") > 100
+    dashboard.menu("Lessons", "3. What a defect does to the rank")
+    assert sidebar.evaluate("(panel) => panel.scrollTop") < 2

@@ -49,6 +49,12 @@ def _empty(store: Store) -> None:
     store.hint = "The lattice is empty. Click a place or drag a box to draw sites."
 
 
+def _perfect(store: Store) -> None:
+    # These titles describe the edits.
+    outdated = any(scene.edits and scene.title == store.scene.title for scene in presets("examples").values())
+    store.commit(store.scene.replace(edits=(), title="" if outdated else store.scene.title))
+
+
 def _geometry(store: Store) -> Element:
     solver = solver_of(store.potential)
     return note(f"{classify(solver).description}. Summed as {count(sum(map(len, solver.assemblies)), 'block')}.")
@@ -62,6 +68,8 @@ def _surface(store: Store) -> list[Element]:
         store.commit(with_crystal(store.scene, surface=surface))
 
     parts = [choice("Surface", SURFACES, crystal.surface, choose)]
+    if crystal.surface == "bulk":
+        parts.append(note("Peaks without a marker, around the crystal, are its fading shell."))
     if (
         crystal.surface == "cut"
         and scene.kernel.name == "newton"
@@ -90,7 +98,8 @@ def notes_section(store: Store) -> Element | None:
     if not store.notes:
         return None
     close = button("Got it", "Hide these notes.", store.notes.clear)
-    return section("About this file", *(element("p.caution", text) for text in store.notes[:20]), close)
+    notes = store.notes[:20]
+    return section("About this file", *(element("p.caution", text) for text in notes), close, news=" ".join(notes))
 
 
 def crystal_section(store: Store) -> Element:
@@ -130,6 +139,6 @@ def crystal_section(store: Store) -> Element:
         else None,
         row(
             button("Empty lattice", "Remove every site, to draw a crystal of your own.", partial(_empty, store)),
-            button("Perfect crystal", "Drop all edits.", lambda: store.commit(store.scene.replace(edits=()))),
+            button("Perfect crystal", "Drop all edits.", partial(_perfect, store)),
         ),
     )

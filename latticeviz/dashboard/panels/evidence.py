@@ -3,10 +3,11 @@
 import math
 
 from latticeviz.dashboard.markup import Element, button, choice, element
+from latticeviz.dashboard.panels.kernel import STEEP_NOTE
 from latticeviz.dashboard.plots.tensor_plots import SHOWN_VECTORS
 from latticeviz.dashboard.results import Results
 from latticeviz.dashboard.store import Store
-from latticeviz.dashboard.wording import count, power, quantity, size
+from latticeviz.dashboard.wording import STEEP, count, power, quantity, size
 from latticeviz.errors import BudgetError
 from latticeviz.lattice.scene import layout_of
 
@@ -24,15 +25,18 @@ def vectors_heading(store: Store, results: Results) -> list[Element]:
 
 def values_heading(store: Store, results: Results) -> list[Element]:
     reduced = results.reduced.value
-    grid = f"grid {' × '.join(map(str, reduced.grid.shape))}" if reduced else ""
-    return [element("h2", "Error by rank" if store.settings.rank else "Singular values"), element("span.aside", grid)]
+    ranks = f"ranks {', '.join(map(str, reduced.tucker.ranks))}" if reduced else ""
+    return [element("h2", "Error by rank" if store.settings.rank else "Singular values"), element("span.aside", ranks)]
 
 
 def errors_heading(store: Store) -> list[Element]:
     show = "total" if store.settings.show == "error" else "error"
     label = "Show map" if show == "error" else "Hide map"
     switch = button(label, "The Tucker error, cell by cell, in place of the slice.", lambda: store.set(show=show))
-    return [element("h2", "Errors"), element("span.aside", "❙ marks what you asked for"), switch]
+    aside = element("span.aside", "❙ tolerance", title="The upright mark on a bar is the tolerance that you chose.")
+    if store.scene.kernel.name in STEEP:
+        aside = element("span.aside", element("mark", "cores dominate"), title=STEEP_NOTE)
+    return [element("h2", "Errors"), aside, switch]
 
 
 def reduction_notice(store: Store, results: Results) -> list[Element]:
@@ -86,7 +90,7 @@ def status(store: Store, results: Results) -> list[Element]:
             ),
             (
                 f"{size(reduced.approximation.nbytes)} for {count(cells, 'cell')}",
-                f"A full array would take {size(8 * cells)}.",
+                f"The grid is {' × '.join(map(str, reduced.grid.shape))}. A full array would take {size(8 * cells)}.",
             ),
         ]
     if measured := results.measured.current:

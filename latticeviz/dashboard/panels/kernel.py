@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from latticeviz.dashboard.markup import Child, Element, element, number, row, section, select
+from latticeviz.dashboard.markup import Child, Element, element, note, number, row, section, select
 from latticeviz.dashboard.store import Store
-from latticeviz.dashboard.wording import with_unit
+from latticeviz.dashboard.wording import STEEP, with_unit
 
 NAMES = {
     "newton": "Newton (Coulomb)",
@@ -25,6 +25,9 @@ PARAMETERS = {
     "rho": ("ρ", "The range of the repulsion.", 1),
     "c": ("C", "The strength of the attraction.", 0),
 }
+STEEP_NOTE = (
+    "The cores are off the colour scale. They also dominate the Tucker tensor, which can be far off between sites."
+)
 
 
 def default_kernel(name: str, spacing: float) -> dict[str, object]:
@@ -91,4 +94,5 @@ def kernel_section(store: Store) -> Element:
     chooser = select(
         "Interaction", "How one site's potential falls with distance.", NAMES, kernel.name, partial(_choose, store)
     )
-    return section("Kernel", chooser, formula(kernel.name), row(*fields))
+    steep = note(STEEP_NOTE) if kernel.name in STEEP else None
+    return section("Kernel", chooser, formula(kernel.name), row(*fields), steep)

@@ -111,4 +111,5 @@ def lesson_section(store: Store, job: Job, sidebar: list[Element]) -> Element | 
         *_controls(step.controls, sidebar),
         answer if step.parts["answer"] else None,
         badge=f"step {settings.step + 1} of {len(lesson.steps)}",
+        news=f"{settings.lesson} {settings.step}",
     )

@@ -22,11 +22,11 @@ TABS = {
     "speed": ("Speed", "How the cost grows, measured on this machine."),
 }
 TOOLS = {
-    "pan": ("Pan", "Drag to move the view. With any tool, the wheel zooms and the right button pans."),
-    "vacancy": ("□ Vacancy", "Click a site to remove it, or drag a box around several."),
-    "site": ("● Site", "Click or drag a box to put sites back as in the perfect crystal."),
-    "impurity": ("◆ Impurity", "Click or drag a box to replace sites by the species and charge given."),
-    "interstitial": ("▲ Interstitial", "Click to add an ion there, or drag a box to add one to each cell."),
+    "pan": ("Pan", "Drag to move the view, and use the wheel to zoom."),
+    "vacancy": ("□ Vacancy", "Click a site to remove it, or drag around several."),
+    "site": ("● Site", "Click or drag to put the crystal’s own sites back."),
+    "impurity": ("◆ Impurity", "Click or drag to replace sites by the ion given."),
+    "interstitial": ("▲ Interstitial", "Click to add an ion, or drag to add one to each cell."),
     "move": ("✥ Move", "Drag an ion, and the potential follows."),
     "profile": ("╱ Profile", "Drag a line to plot the potential along it."),
 }
@@ -57,8 +57,12 @@ SHOWN = {
 
 def tabs(store: Store) -> list[Element]:
     settings = store.settings
-    hint = store.hint or (TOOLS[settings.tool][1] if settings.tab == "slice" else TABS[settings.tab][1])
-    return [choice("Tab", TABS, settings.tab, lambda v: store.set(tab=v)), element("span.hint", hint, role="status")]
+    hint = TOOLS[settings.tool][1] if settings.tab == "slice" else TABS[settings.tab][1]
+    return [
+        choice("Tab", TABS, settings.tab, lambda v: store.set(tab=v)),
+        element("span.hint", hint, title=hint),
+        element("p.reply", store.hint, role="status"),
+    ]
 
 
 def ion_fields(store: Store, prefix: str = "") -> list[Element]:
@@ -84,10 +88,11 @@ def ion_fields(store: Store, prefix: str = "") -> list[Element]:
 def _comparison(store: Store) -> list[Element]:
     if store.pinned is None:
         return [button("Pin", "Keep this result, to compare the next one with it.", store.pin)]
-    return [
-        choice("Compare", COMPARISONS, store.settings.compare, lambda v: store.set(compare=v)),
-        button("Unpin", "Stop comparing.", store.unpin),
-    ]
+    if store.settings.show in ("total", "defects"):
+        how = choice("Compare", COMPARISONS, store.settings.compare, lambda v: store.set(compare=v))
+    else:
+        how = button("Compare in Total", "Only Total and Defects only are compared.", lambda: store.set(show="total"))
+    return [how, button("Unpin", "Stop comparing.", store.unpin)]
 
 
 def toolbar(store: Store) -> list[Element]:

@@ -49,11 +49,16 @@ class SingularValuesPlot:
         self._values = ColumnDataSource({"k": [], "sigma": [], "colour": [], "marker": [], "alpha": []}, syncable=False)
         self._cut = ColumnDataSource({"y": []}, syncable=False)
         looks = {"color": "colour", "marker": "marker", "fill_alpha": "alpha", "line_alpha": 0}
-        dots = plot.scatter("k", "sigma", source=self._values, size=6.5, name="sigma", **looks)
+        plot.scatter("k", "sigma", source=self._values, size=6.5, name="sigma", **looks)
         cut = plot.hspan(y="y", source=self._cut, line_color=MUTED, line_dash="dashed", line_width=1.5, name="cut-off")
-        self._items = [LegendItem(label=name, renderers=[dots], index=0) for name in "xyz"]
-        items = [*self._items, LegendItem(label="cut-off", renderers=[cut])]
-        plot.add_layout(Legend(items=items, padding=3, spacing=0, margin=3, glyph_height=14, label_height=14))
+        # The legend never changes: Bokeh drops its symbols when a label does.
+        items = [
+            LegendItem(label=name, renderers=[plot.scatter([np.nan], [np.nan], marker=shape, color=colour, size=8)])
+            for name, shape, colour in zip("xyz", curves.MODE_SHAPES, SERIES, strict=False)
+        ]
+        items.append(LegendItem(label="cut-off", renderers=[cut]))
+        spacing = {"padding": 1, "spacing": 4, "margin": 2, "label_standoff": 1, "glyph_height": 14, "label_height": 14}
+        plot.add_layout(Legend(items=items, orientation="horizontal", **spacing))
         powers_of_ten(plot.yaxis[0])
 
     def restyle(self, theme: Theme) -> None:
@@ -64,19 +69,14 @@ class SingularValuesPlot:
         modes, cut = curves.spectrum(tucker)
         mode = np.repeat(range(3), [len(values) for values in modes])
         k = np.concatenate([np.arange(1, len(values) + 1) for values in modes])
-        # The legend draws entries 0, 1 and 2, so they must be the first of each mode.
-        order = np.argsort(k, kind="stable")
-        mode, k = mode[order], k[order]
         self._values.data = {
             "k": k.astype(np.int32),
-            "sigma": np.concatenate(modes)[order],
+            "sigma": np.concatenate(modes),
             "colour": [SERIES[m] for m in mode],
             "marker": [curves.MODE_SHAPES[m] for m in mode],
             "alpha": np.where(k <= np.array(tucker.ranks)[mode], 0.95, 0.25),
         }
         self._cut.data = {"y": [cut]}
-        for number, (item, rank) in enumerate(zip(self._items, tucker.ranks, strict=True)):
-            item.update(label={"value": f"{'xyz'[number]}: rank {rank}"}, index=number)
 
 
 class RankPlot:
@@ -105,7 +105,7 @@ class ErrorsPlot:
     FLOOR = 1e-16
 
     def __init__(self) -> None:
-        ranges = {"x_range": Range1d(self.FLOOR, 1e3), "y_range": Range1d(4.45, -0.75)}
+        ranges = {"x_range": Range1d(self.FLOOR, 1e3), "y_range": Range1d(4.25, -0.85)}
         self.figure = plot = blank_figure(
             "errors", x_axis_type="log", min_border_left=22, min_border_right=14, **ranges
         )
@@ -113,9 +113,9 @@ class ErrorsPlot:
         self._bars = ColumnDataSource({key: [] for key in columns}, syncable=False)
         plot.segment(self.FLOOR, "y", "end", "y", color="colour", line_width=6, source=self._bars, name="error-bars")
         plot.scatter(
-            "asked", "y", marker="dash", angle=np.pi / 2, size=14, line_width=2.5, source=self._bars, name="asked"
+            "asked", "y", marker="dash", angle=np.pi / 2, size=11, line_width=3, source=self._bars, name="asked"
         )
-        type_ = {"source": self._bars, "text_font": {"value": FONT}, "text_baseline": "bottom", "y_offset": -5}
+        type_ = {"source": self._bars, "text_font": {"value": FONT}, "text_baseline": "bottom", "y_offset": -4}
         self._texts = [
             plot.text(self.FLOOR, "y", "label", x_offset=2, **type_),
             plot.text(1e3, "y", "text", text_align="right", text_font_style="bold", x_offset=-2, **type_),
@@ -129,7 +129,9 @@ class ErrorsPlot:
         self.figure.outline_line_color = None
         self.figure.select_one({"name": "asked"}).glyph.line_color = theme.text
         for text in self._texts:
-            text.glyph.update(text_color=theme.text, text_font_size="15px" if theme.large else "12px")
+            text.glyph.update(text_color=theme.text, text_font_size="14px" if theme.large else "12px")
+        # Large type leaves no room for the axis, and each bar has its value written on it.
+        self.figure.xaxis.visible = not theme.large
 
     def show(self, bars: list[Bar]) -> None:
         values = np.array([np.nan if bar.value is None else bar.value for bar in bars])

@@ -38,7 +38,7 @@ def blank_figure(name: str, **options: Any) -> figure:
 
 
 def restyle(plot: figure, theme: Theme) -> None:
-    size = "16px" if theme.large else "12px"
+    size = "15px" if theme.large else "12px"
     plot.update(background_fill_color=theme.surface, border_fill_color=theme.surface, outline_line_color=theme.rule)
 
     def write(model: Any, *parts: str) -> None:
@@ -56,6 +56,7 @@ def restyle(plot: figure, theme: Theme) -> None:
     for part in (*plot.center, *plot.right, *plot.above):
         if isinstance(part, Legend):
             write(part, "label")
+            part.label_text_font_size = "13px" if theme.large else size  # any larger, it hides the data
             part.update(background_fill_color=theme.surface, background_fill_alpha=0.75, border_line_color=None)
         elif isinstance(part, ColorBar):
             write(part, "title", "major_label")
@@ -70,6 +71,11 @@ const short = Number(value.toPrecision(digits))
 return (size >= 1e5 || size < 1e-3 ? short.toExponential().replace("+", "") : String(short)).replace("-", "−")
 """
 POWER_OF_TEN = """
+// Where the axis is too short for all its labels, every second or third is written.
+const view = Bokeh.index.find_one_by_id(axis), upright = view?.dimension == 1
+const room = view ? view.plot_view.frame.bbox[upright ? "height" : "width"] : Infinity
+const needed = parseFloat(view?.model.major_label_text_font_size ?? 0) * (upright ? 1.35 : 3.2)
+if (index % Math.max(1, Math.ceil(needed * (ticks.length - 1) / (room || Infinity)))) return ""
 const raised = [...String(Math.round(Math.log10(tick)))].map((c) => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(c)]).join("")
 return raised == "⁰" ? "1" : "10" + raised
 """
@@ -77,7 +83,7 @@ return raised == "⁰" ? "1" : "10" + raised
 
 def powers_of_ten(axis: Any, ticks: int = 5) -> None:
     axis.update(
-        formatter=CustomJSTickFormatter(code=POWER_OF_TEN),
+        formatter=CustomJSTickFormatter(code=POWER_OF_TEN, args={"axis": axis.id}),
         ticker=LogTicker(desired_num_ticks=ticks, num_minor_ticks=0, mantissas=[1]),
     )
 
