@@ -14,6 +14,7 @@ from visitor import Visitor, server
 
 import latticeviz as lv
 from latticeviz.dashboard.server import LINGER_SECONDS
+from latticeviz.io.presets import OPENING
 from latticeviz.io.scene_file import scene_text
 from latticeviz.lattice.sites import point_defects
 
@@ -38,9 +39,9 @@ class Student:
         scene = lv.preset("NaCl", (CELLS, CELLS, 2)).replace(title=self.name)
         assert scene.crystal
         self.step = scene.crystal.cell[0][0] / 2
-        self.visitor.titles.clear()
         self.visitor.upload("mine.json", scene_text(scene).encode())
         await self.visitor.current()
+        self.visitor.titles.discard(lv.preset(OPENING).title)
 
     async def work(self, seconds: float) -> list[float]:
         end, times = time.monotonic() + seconds, []
@@ -95,9 +96,11 @@ async def measure(address: str, pid: int, options: argparse.Namespace) -> None:
     students = [Student(0, await Visitor().arrive(address))]
     await students[0].begin()
     memory = [["After the first visitor", megabytes(pid)]]
-    for number in range(1, options.visitors):
-        students.append(Student(number, await Visitor().arrive(address)))
-        await students[-1].begin()
+    start = time.perf_counter()
+    arrived = await asyncio.gather(*(Visitor().arrive(address) for _ in range(1, options.visitors)))
+    print(f"The other {len(arrived)} came at once, and had their slices in {duration(time.perf_counter() - start)}.")
+    students += [Student(number, visitor) for number, visitor in enumerate(arrived, 1)]
+    await asyncio.gather(*(student.begin() for student in students[1:]))
     rows = [await lesson(address, students, 0, options.seconds)]
     memory.append([f"With {len(students)} at work", megabytes(pid)])
     rows.append(await lesson(address, students, 2, options.seconds))

@@ -12,6 +12,7 @@ from contextlib import suppress
 import panel as pn
 
 from latticeviz.dashboard.shell import dashboard
+from latticeviz.dashboard.visitors import share_one_heap
 from latticeviz.errors import InputError, shown
 from latticeviz.lattice.scene import Scene
 
@@ -46,6 +47,7 @@ def serve(
     scene: Scene | None, port: int | None, browser: bool, address: str = LOOPBACK, allowed: Sequence[str] = ()
 ) -> None:
     """Until interrupted."""
+    share_one_heap()
     port = _free_port(port, address)
     server = pn.serve(
         lambda: dashboard(scene),

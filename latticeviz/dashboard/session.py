@@ -21,7 +21,7 @@ from latticeviz.dashboard.panels.page import page
 from latticeviz.dashboard.plots.board import Board, Update
 from latticeviz.dashboard.results import Results
 from latticeviz.dashboard.store import Store
-from latticeviz.dashboard.worker import INPUT, Lane
+from latticeviz.dashboard.worker import INPUT, SLOW, Lane
 from latticeviz.errors import InputError
 from latticeviz.lattice.scene import Scene
 
@@ -42,7 +42,7 @@ class Session:
         self._sent: dict[str, Any] = {}
         self._problem: Problem | None = None
         self._inbox = Inbox()
-        self._seen, self._closed = 0, False
+        self._seen, self._shown, self._closed = 0, -1, False
         self._lane.add(self._start)
 
     def _start(self) -> None:
@@ -135,6 +135,12 @@ class Session:
         self._is_paused = timer.daemon = True
         timer.start()
 
+    def _can_wait(self) -> bool:
+        """Describing the page costs as much as a slice, and a result still to come will bring that about anyway."""
+        jobs = self.results.jobs.values()
+        quiet = self._shown == self._seen and not self.store.downloads and not any(job.failure for job in jobs)
+        return quiet and any(job.is_behind for job in jobs)
+
     def _refresh(self) -> None:
         store, results = self.store, self.results
         fresh, self._picture = results.picture.value is not self._picture, results.picture.value
@@ -148,6 +154,9 @@ class Session:
             return
         if updates := self._board.updates(store, results):
             self._send(updates, None)
+        elif SLOW.is_crowded and self._can_wait():
+            return
+        self._shown = self._seen
         try:
             piece = self._transfer.advance(store, results.download)
         except InputError as error:

@@ -11,6 +11,17 @@ from latticeviz.summation.recent import RECENT
 MAX_VISITORS = 200
 # Long enough for a closed page's jobs to notice, and for a class that leaves together to be tidied after once.
 TIDY_SECONDS = 2.0
+M_ARENA_MAX = -8
+
+
+def _glibc(name: str, *arguments: int) -> None:
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
+
+
+def share_one_heap() -> None:
+    """glibc gives each thread a heap of its own, whose top it never returns when asked to trim."""
+    _glibc("mallopt", M_ARENA_MAX, 1)
 
 
 class Visitors:
@@ -40,9 +51,7 @@ class Visitors:
             RECENT.clear()
             picks.cache_clear()
         gc.collect()
-        # glibc keeps each thread's freed memory for that thread unless asked.
-        if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-            trim(0)
+        _glibc("malloc_trim", 0)
 
 
 VISITORS = Visitors()

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 log = logging.getLogger("latticeviz")
 
-# A task that has run this long no longer keeps others waiting.
+# A lane that has lately worked this long no longer keeps others waiting.
 LONG_SECONDS = 0.5
 # Work done this long ago counts half when turns are given out.
 HALF_LIFE = 5.0
@@ -38,8 +38,13 @@ class Pool:
                 self._threads[-1].start()
             self._changed.notify_all()
 
+    @property
+    def is_crowded(self) -> bool:
+        """Whether several lanes are waiting for a turn."""
+        return len(self._waiting) > 1
+
     def _short(self, now: float) -> int:
-        return sum(now - start < LONG_SECONDS for start in self._running.values())
+        return sum(now - start + lane.usage(now) < LONG_SECONDS for lane, start in self._running.items())
 
     def _may_start(self, now: float) -> bool:
         if not self._waiting or self._short(now) >= self._width:
@@ -105,6 +110,6 @@ class Lane:
 
 
 # Shared by all visitors, which bounds the server's work: messages, then pictures, then everything else.
-INPUT = Pool("input", 2, 8)
-QUICK = Pool("quick", 2, 4)
+INPUT = Pool("input", 1, 8)
+QUICK = Pool("quick", 1, 4)
 SLOW = Pool("slow", 1, 4, ahead=(INPUT, QUICK))
