@@ -24,14 +24,14 @@ Axes = tuple[tuple[float, ...], ...]
 class Frame:
     """`axes` are the frame's as rows; `cell` holds the lattice vectors in it, and `along` the axis that each lies on.
 
-    With a `diagonal` (i, j, sign), vector i is replaced by a_i + sign · a_j. That makes the planes of rhombohedral
-    cells, such as the primitive ones of fcc and bcc, rectangles.
+    Each of the `diagonals` (i, j, sign) replaces vector i by a_i + sign · a_j. One makes the planes of rhombohedral
+    cells, such as the primitive ones of fcc and bcc, rectangles; two give fcc rows along its cubic axes.
     """
 
     axes: Array
     cell: Array
     along: tuple[int | None, ...]
-    diagonal: Diagonal | None = None
+    diagonals: tuple[Diagonal, ...] = ()
 
     @property
     def is_turned(self) -> bool:
@@ -45,26 +45,31 @@ class Frame:
     def pieces(self, counts: Array) -> Array:
         """The most blocks that boxes of (..., 3) cells make."""
         counts = np.array(counts, float)
-        if self.diagonal:
-            counts[..., self.diagonal[1]] += counts[..., self.diagonal[0]] - 1
+        for i, j, _ in self.diagonals:
+            counts[..., j] += counts[..., i] - 1
         return counts[..., self.loose].prod(axis=-1)
 
     def reindexed(self, boxes: Boxes) -> tuple[Boxes, Array]:
         """The boxes in terms of `cell`, and the box that each came from."""
-        if self.diagonal is None:
-            return boxes, np.arange(len(boxes))
-        i, j, sign = self.diagonal
-        boxes, parent = boxes.split([i], only=boxes.stride[:, [i, j]].max(axis=1) > 1)
-        # Cell (m, n) becomes (m, n − sign · m), so each line of constant n − sign · m is one box.
-        owner, place = ragged(boxes.count[:, i] + boxes.count[:, j] - 1)
-        lines = boxes[owner]
-        first, last = lines.first.copy(), lines.last
-        line = first[:, j] - (last[:, i] if sign > 0 else -first[:, i]) + place * lines.stride[:, j]
-        ends = sign * (first[:, j] - line), sign * (last[:, j] - line)
-        lines.first[:, i] = np.maximum(first[:, i], np.minimum(*ends))
-        lines.count[:, i] = np.minimum(last[:, i], np.maximum(*ends)) - lines.first[:, i] + 1
-        lines.first[:, j], lines.stride[:, j], lines.count[:, j] = line, 1, 1
-        return lines, parent[owner]
+        parent = np.arange(len(boxes))
+        for diagonal in self.diagonals:
+            boxes, piece = _along_diagonal(boxes, *diagonal)
+            parent = parent[piece]
+        return boxes, parent
+
+
+def _along_diagonal(boxes: Boxes, i: int, j: int, sign: int) -> tuple[Boxes, Array]:
+    boxes, parent = boxes.split([i], only=boxes.stride[:, [i, j]].max(axis=1) > 1)
+    # Cell (m, n) becomes (m, n − sign · m), so each line of constant n − sign · m is one box.
+    owner, place = ragged(boxes.count[:, i] + boxes.count[:, j] - 1)
+    lines = boxes[owner]
+    first, last = lines.first.copy(), lines.last
+    line = first[:, j] - (last[:, i] if sign > 0 else -first[:, i]) + place * lines.stride[:, j]
+    ends = sign * (first[:, j] - line), sign * (last[:, j] - line)
+    lines.first[:, i] = np.maximum(first[:, i], np.minimum(*ends))
+    lines.count[:, i] = np.minimum(last[:, i], np.maximum(*ends)) - lines.first[:, i] + 1
+    lines.first[:, j], lines.stride[:, j], lines.count[:, j] = line, 1, 1
+    return lines, parent[owner]
 
 
 def hashable(axes: Array) -> Axes:
@@ -74,13 +79,16 @@ def hashable(axes: Array) -> Axes:
 WORLD = Frame(np.eye(3), np.eye(3), (None, None, None))
 
 
-def _cells(crystal: Crystal) -> Iterator[tuple[Array, Diagonal | None]]:
-    cell = np.array(crystal.cell)
-    yield cell, None
-    for i, j in combinations(range(3), 2):
-        if all(not crystal.is_uneven(axis) and crystal.shape[axis] > 1 for axis in (i, j)):
-            for sign in (-1, 1):
-                yield cell + sign * np.outer(np.eye(3)[i], cell[j]), (i, j, sign)
+def _cells(crystal: Crystal, turn: bool) -> Iterator[tuple[Array, tuple[Diagonal, ...]]]:
+    even = [axis for axis in range(3) if not crystal.is_uneven(axis) and crystal.shape[axis] > 1]
+    choices: list[tuple[Diagonal, ...]] = [(), *(((i, j, sign),) for i, j in combinations(even, 2) for sign in (-1, 1))]
+    if len(even) == 3 and not turn:
+        choices += [((0, 1, first), (0, 2, second)) for first in (-1, 1) for second in (-1, 1)]
+    for diagonals in choices:
+        cell = np.array(crystal.cell)
+        for i, j, sign in diagonals:
+            cell[i] += sign * cell[j]
+        yield cell, diagonals
 
 
 def _turnings(cell: Array) -> Iterator[Array]:
@@ -91,7 +99,7 @@ def _turnings(cell: Array) -> Iterator[Array]:
         yield np.array([x, np.cross(z, x), z])
 
 
-def _frame(crystal: Crystal, axes: Array, cell: Array, diagonal: Diagonal | None, slack: float) -> Frame:
+def _frame(crystal: Crystal, axes: Array, cell: Array, diagonals: tuple[Diagonal, ...], slack: float) -> Frame:
     turned = cell @ axes.T
     along: list[int | None] = []
     for vector, components in enumerate(np.abs(turned)):
@@ -99,7 +107,7 @@ def _frame(crystal: Crystal, axes: Array, cell: Array, diagonal: Diagonal | None
         span = np.ptp(crystal.planes(vector, np.array([0, count - 1]))) + 1
         parallel = np.sort(components)[1] <= max(4 * EPS * components[axis], slack / span)
         along.append(axis if parallel and (count > 1 or crystal.surface == "bulk") else None)
-    return Frame(axes, turned, tuple(along), diagonal)
+    return Frame(axes, turned, tuple(along), diagonals)
 
 
 @lru_cache(maxsize=64)
@@ -108,10 +116,10 @@ def best_frame(crystal: Crystal, slack: float, fixed: Axes | None = None) -> Fra
     counts = np.array(crystal.shape) + (12 if crystal.surface == "bulk" else 0)
     best, fewest = WORLD, math.inf
     for turn in (False,) if fixed else (False, True):
-        for cell, diagonal in _cells(crystal):
+        for cell, diagonals in _cells(crystal, turn):
             for axes in _turnings(cell) if turn else [np.array(fixed or np.eye(3))]:
-                frame = _frame(crystal, axes, cell, diagonal, slack)
-                if diagonal and (frame.along[diagonal[0]] is None or frame.along[diagonal[1]] is not None):
+                frame = _frame(crystal, axes, cell, diagonals, slack)
+                if any(frame.along[i] is None or frame.along[j] is not None for i, j, _ in diagonals):
                     continue
                 if (pieces := float(frame.pieces(counts))) == 1:
                     return frame
@@ -124,5 +132,5 @@ def best_frame(crystal: Crystal, slack: float, fixed: Axes | None = None) -> Fra
 def row_axis(crystal: Crystal) -> int:
     """A lattice vector whose rows are blocks."""
     frame = best_frame(crystal, 1e-12 * float(np.abs(crystal.cell).max()))
-    replaced = frame.diagonal[0] if frame.diagonal else None
+    replaced = frame.diagonals[0][0] if frame.diagonals else None
     return max(range(3), key=lambda v: (frame.along[v] is not None and v != replaced, crystal.shape[v]))

@@ -1,6 +1,7 @@
 """The potential of a scene."""
 
 import math
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -21,7 +22,7 @@ from latticeviz.tensor.separated import RangeSeparated
 from latticeviz.tensor.tucker import Tucker
 
 MAX_VALUES = 250_000_000
-ENERGY_SECONDS = 120.0
+ENERGY_SECONDS, POINTWISE_SECONDS = 120.0, 600.0
 # Every potential is 0 to the tolerance long before this distance, whose square still fits in a float.
 FARTHEST = 1e80
 
@@ -95,10 +96,17 @@ class Potential:
 
     def _unturned_pays(self, points: int) -> bool:
         """Whether more blocks in the scene's own axes beat fewer, taken point by point, in the crystal's."""
-        try:
-            return points > 500 and len(self._unturned.sources) < 300 * len(self._solver.sources)
-        except BudgetError:
-            return False
+        seconds = points * self._solver.cost_per_point() / 1e9
+        with suppress(BudgetError):
+            if seconds > 0.05 and self._unturned.factor_cost < 1e4 * seconds:
+                return True
+        if seconds > POINTWISE_SECONDS:
+            raise BudgetError(
+                f"on_axes: this crystal lies askew to the axes, so {points:,} points would take an estimated "
+                f"{seconds:,.0f} s (the limit is {POINTWISE_SECONDS:g} s); ask for at most "
+                f"{int(points * POINTWISE_SECONDS / seconds):,}, or give the cell with its vectors along the axes"
+            )
+        return False
 
     def energy(self) -> float:
         """½ Σ_{i≠j} q_i q_j p(r_ij). With a bulk surface, i runs over the crystal and j over its shell too."""

@@ -112,6 +112,16 @@ class Solver:
         near = min(self.scales.core, self.scales.hole)
         return for_points(self.accuracy.target(window, near), near)
 
+    def cost_per_point(self) -> float:
+        """Of `at`, in rough nanoseconds."""
+        terms = len(self._outside_holes(self.accuracy.bounds, 1))
+        return sum(min(group.cost_per_point(terms)) for group in self.groups if len(group.sources))
+
+    @property
+    def factor_cost(self) -> int:
+        """What the time of `on_lines` goes by: the 1-D factors, counted in single points."""
+        return sum(axis.cost for each in self.assemblies for axis in each.axes)
+
     def on_lines(self, lines: Sequence[Line], check: Callable[[], object] = tuple) -> Array:
         """`check` is called now and then, and may raise to stop the work."""
         window, accuracy = window_of(lines), self.accuracy
@@ -132,7 +142,7 @@ class Solver:
         noise = recent.MAX_STEPS * EPS * self.scales.largest_charge * float(np.abs(gaussians.weights).sum())
         if not recent.MIN_VALUES <= size <= recent.MAX_BYTES / 32 or noise > negligible:
             return on_lines(self.assemblies, gaussians, lines, negligible, check)
-        frame = self.frame.axes.tobytes(), self.frame.along, self.frame.diagonal, self.scales.spacing
+        frame = self.frame.axes.tobytes(), self.frame.along, self.frame.diagonals, self.scales.spacing
         crystal = self.scene.crystal, self.groups[0].sources.family.tobytes()
         key = gaussians, frame, crystal, *((line.x.tobytes(), line.blur) for line in lines)
         defects, entry = self.sources[self.sources.part >= Part.BOXES], recent.RECENT.get(key)

@@ -161,9 +161,8 @@ def _refuse_if_costly(layout: Layout, frame: Frame, boxes: Boxes) -> None:
     def blocks(cap: float) -> float:
         counts = np.minimum(boxes.count, cap)
         pieces = frame.pieces(counts)
-        if frame.diagonal:
-            pair = list(frame.diagonal[:2])
-            pieces = np.where((boxes.stride[:, pair] > 1).any(axis=1), counts[:, pair].prod(axis=1), pieces)
+        if mixed := sorted({axis for i, j, _ in frame.diagonals for axis in (i, j)}):
+            pieces = np.where((boxes.stride[:, mixed] > 1).any(axis=1), counts[:, mixed].prod(axis=1), pieces)
         return float(pieces.sum())
 
     if (needed := blocks(np.inf)) > MAX_SOURCES:
@@ -187,6 +186,10 @@ def _combs(layout: Layout, frame: Frame, axis: int, boxes: Boxes, offset: Array,
     stride, count = boxes.stride[:, vector], boxes.count[:, vector]
     first = boxes.first[:, vector] if period > 0 else -boxes.last[:, vector]
     if not layout.crystal.is_uneven(vector):
+        if frame.loose:
+            # Whole periods go into the index, so that rows which differ only by them share their combs.
+            periods = np.rint(offset / abs(period) + 1e-6).clip(-1e12, 1e12)
+            first, offset = first + periods.astype(np.int64), offset - periods * abs(period)
         return Combs(abs(period), first, stride, count, offset)
     planes = np.sort(period * np.array(layout.crystal.repeat[vector]))
     first = first if period > 0 else first + len(planes) - 1

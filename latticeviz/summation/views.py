@@ -56,14 +56,12 @@ def plane_values(potential: Potential, axes: Array, lines: Sequence[Line], budge
     order = axes.argmax(axis=1) if plain else np.arange(3)
     try:
         solver = solver_in(potential, np.eye(3) if plain else axes)
-        separable = sum(axis.cost for each in solver.assemblies for axis in each.axes) <= MAX_FACTOR_COST
+        separable = solver.factor_cost <= MAX_FACTOR_COST
     except BudgetError:
         separable = False
     if separable:
         return Plane(solver.on_lines([lines[n] for n in np.argsort(order)], check).transpose(order)[..., 0], solver)
-    own = solver_of(potential)
-    terms = len(own.gaussians_for(own.accuracy.bounds))
-    cost = sum(min(group.cost_per_point(terms)) for group in own.groups if len(group.sources))
+    cost = solver_of(potential).cost_per_point()
     side = int(np.clip((POINTWISE_BUDGET / max(cost, 1)) ** 0.5, 32, 256))
     if lines[0].blur:
         raise BudgetError(

@@ -11,6 +11,8 @@ from latticeviz.lattice.picks import _words
 from latticeviz.lattice.sites import point_defects
 from latticeviz.lattice.supercell import rectangular
 from latticeviz.summation.potential import solver_of
+from latticeviz.summation.slices import Line
+from latticeviz.summation.solver import Solver
 
 KINDS = ["box", "hexagonal", "fcc", "triclinic", "monoclinic", "turned", "bcc"]
 OCTAHEDRON = list(itertools.product((-1, 1), repeat=3))
@@ -120,3 +122,18 @@ def test_the_rectangular_cell_is_the_same_lattice(kind, multiple):
     assert len(twin.crystal.basis) == multiple
     middle = [[np.array(each.crystal.shape) // 2 @ np.array(each.crystal.cell)] for each in (scene, twin)]
     assert lv.solve(twin).at_sites(middle[1]) == pytest.approx(lv.DirectSum(scene).at_sites(middle[0]), rel=1e-9)
+
+
+def test_primitive_fcc_has_rows_along_its_cubic_axes():
+    scene = crystal([site("A", (0, 0, 0), 1), site("B", (0.5, 0.5, 0.5), -1)], [14, 12, 13], 1 - np.eye(3))
+    scene = scene.remove(cells=[[2, 9], [1, 12, 3], [4, 8]]).remove(cells=[[0, 5], [0, 4], [0, 3]], basis=[1])
+    solver, x = Solver(scene, np.eye(3)), np.linspace(-1.1, 26, 9)
+    assert len(solver.sources) < scene.site_count / 3
+    want = lv.DirectSum(scene).at(np.stack(np.meshgrid(x, x, x, indexing="ij"), axis=-1))
+    assert solver.on_lines([Line(x)] * 3).ravel() == pytest.approx(want, abs=1e-6)
+
+
+def test_a_slice_that_would_take_hours_is_refused():
+    x = np.arange(2000.0)
+    with pytest.raises(lv.InputError, match=r"estimated [\d,]+ s.*ask for at most"):
+        lv.solve(crystal([site("A", (0, 0, 0), 1)], [5000] * 3, 1 - np.eye(3))).on_axes(x, x, [0.3])
