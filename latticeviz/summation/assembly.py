@@ -41,13 +41,17 @@ class Axis:
         mix = self.mix
         return mix.nnz == len(self) and (mix.data == 1).all() and np.array_equal(mix.indices, np.arange(mix.shape[1]))
 
+    @cached_property
+    def _matrix(self) -> Array | sparse.csr_array:
+        return self.mix.toarray() if len(self) * len(self.combs) <= 10 * self.mix.nnz + 4096 else self.mix
+
     def factors(self, sums: Array) -> Array:
         """From sums over combs (terms, combs, n) to (terms, factors, n)."""
         if self._is_plain:
             return sums
-        if len(self) * len(self.combs) <= 20 * self.mix.nnz + 4096:
-            return self.mix.toarray() @ sums
-        flat = self.mix @ sums.transpose(1, 0, 2).reshape(len(self.combs), -1)
+        if len(self) * len(self.combs) <= 4096:
+            return self._matrix @ sums
+        flat = self._matrix @ sums.transpose(1, 0, 2).reshape(len(self.combs), -1)
         return flat.reshape(len(self), len(sums), -1).transpose(1, 0, 2)
 
     def absolute(self) -> "Axis":
