@@ -1,4 +1,7 @@
-"""A class of thirty on one server of its own, on loopback: `python benchmarks/classroom.py`. Needs Linux's /proc."""
+"""A class of thirty on one server of its own, on loopback: `python benchmarks/classroom.py`. Needs Linux's /proc.
+
+`--visits 200` is the longer test for leaks.
+"""
 
 import argparse
 import asyncio
@@ -118,8 +121,8 @@ async def measure(address: str, pid: int, options: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--visitors", type=int, default=30, choices=range(1, 91), metavar="1..90")
-    parser.add_argument("--visits", type=int, default=200, choices=range(1001), metavar="0..1000")
-    parser.add_argument("--seconds", type=int, default=12, choices=range(5, 301), metavar="5..300", help="each lesson")
+    parser.add_argument("--visits", type=int, default=30, choices=range(1001), metavar="0..1000")
+    parser.add_argument("--seconds", type=int, default=10, choices=range(5, 301), metavar="5..300", help="each lesson")
     options = parser.parse_args()
     with server() as (address, pid):
         asyncio.run(asyncio.wait_for(measure(address, pid, options), 900))

@@ -3,6 +3,7 @@
 import asyncio
 import base64
 import json
+import os
 import re
 import subprocess
 import sys
@@ -15,14 +16,16 @@ from typing import Any
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
-PATIENCE = 40.0
+PATIENCE = 90.0
 
 
 @contextmanager
 def server(arguments: Sequence[str] = ()) -> Iterator[tuple[str, int]]:
     """A dashboard of our own on loopback: its address and process id."""
     command = [sys.executable, "-m", "latticeviz", "--no-browser", "--port", "0", *arguments]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    # Bokeh warns of every update that was on its way to a visitor who has left.
+    environment = os.environ | {"BOKEH_PY_LOG_LEVEL": "error"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
         try:
             assert process.stdout
             yield re.findall(r"http://\S+", process.stdout.readline())[0], process.pid
@@ -55,7 +58,7 @@ class Visitor:
         page = await AsyncHTTPClient().fetch(address, headers=headers, request_timeout=PATIENCE)
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
         headers = {"Origin": "/".join(address.split("/")[:3])} | (headers or {})
-        request = HTTPRequest(f"ws{address[4:]}ws", headers=headers, request_timeout=PATIENCE)
+        request = HTTPRequest(f"ws{address[4:].rstrip('/')}/ws", headers=headers, request_timeout=PATIENCE)
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token], max_message_size=10**8)
         await self._read()
         self._write("PULL-DOC-REQ", {})

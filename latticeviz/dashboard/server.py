@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import panel as pn
+from bokeh.settings import settings
 
 from latticeviz.dashboard.shell import dashboard
 from latticeviz.dashboard.visitors import share_one_heap
@@ -17,8 +18,8 @@ from latticeviz.errors import InputError, shown
 from latticeviz.lattice.scene import Scene
 
 LOOPBACK, DEFAULT_PORT = "127.0.0.1", 5006
-# How long a closed page's state is kept. A page that loads more slowly than this is made again when it connects.
-LINGER_SECONDS = 5
+# How long a page with no socket is kept. One that connects later is made twice, just when the server is busiest.
+LINGER_SECONDS = 20
 
 
 def _free_port(wanted: int | None, address: str = LOOPBACK) -> int:
@@ -48,6 +49,8 @@ def serve(
 ) -> None:
     """Until interrupted."""
     share_one_heap()
+    # Every page has the same figures, and checking them again holds up the event loop.
+    settings.perform_document_validation.set_value(False)
     port = _free_port(port, address)
     server = pn.serve(
         lambda: dashboard(scene),
