@@ -5,7 +5,7 @@ from typing import Any
 
 from bokeh.models import Column, GridBox, LogAxis
 
-from latticeviz.dashboard.plots.theme import Theme, powers_of_ten, restyle, short_numbers
+from latticeviz.dashboard.plots.theme import Theme, powers_of_ten, restyle, thinned_numbers
 from latticeviz.figures.chart import Chart
 
 
@@ -14,7 +14,6 @@ def laid_out(charts: Sequence[Chart], theme: Theme) -> Any:
     from latticeviz.figures.interactive import bokeh_figure  # HoloViews takes a second to import
 
     columns, children = 2 if len(charts) > 3 else 1, []
-    low = len(charts) > 2 * columns
     for number, chart in enumerate(charts):
         figure = bokeh_figure(chart)
         figure.update(name=f"chart-{number}", context_menu=None, min_border=6, min_border_right=16)
@@ -22,10 +21,7 @@ def laid_out(charts: Sequence[Chart], theme: Theme) -> Any:
             if isinstance(axis, LogAxis):
                 powers_of_ten(axis)
             else:
-                axis.formatter, axis.ticker.desired_num_ticks = (
-                    short_numbers(),
-                    3 if low and axis in figure.yaxis else 5,
-                )
+                axis.formatter, axis.ticker.desired_num_ticks = thinned_numbers(axis), 5
         restyle(figure, theme)
         children.append((figure, *divmod(number, columns)))
     return GridBox(children=children, sizing_mode="stretch_both", rows="minmax(0, 1fr)", cols="minmax(0, 1fr)")

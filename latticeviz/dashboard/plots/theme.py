@@ -70,12 +70,23 @@ const digits = Math.min(12, Math.max(2, Math.ceil(Math.log10(size / step)) + 2))
 const short = Number(value.toPrecision(digits))
 return (size >= 1e5 || size < 1e-3 ? short.toExponential().replace("+", "") : String(short)).replace("-", "−")
 """
-POWER_OF_TEN = """
-// Where the axis is too short for all its labels, every second or third is written.
+# Where the axis is too short for all its labels, those that would touch the last one are left out.
+THINNED = """
 const view = Bokeh.index.find_one_by_id(axis), upright = view?.dimension == 1
-const room = view ? view.plot_view.frame.bbox[upright ? "height" : "width"] : Infinity
-const needed = parseFloat(view?.model.major_label_text_font_size ?? 0) * (upright ? 1.35 : 3.2)
-if (index % Math.max(1, Math.ceil(needed * (ticks.length - 1) / (room || Infinity)))) return ""
+if (view?.plot_view.frame.bbox.height > 0) {
+  const scale = view.plot_view.frame[upright ? "y_scale" : "x_scale"]
+  const needed = parseFloat(view.model.major_label_text_font_size) * (upright ? 1.25 : 2.8)
+  const apart = (a, b) => Math.abs(scale.compute(a) - scale.compute(b)) >= needed
+  if (ticks.slice(0, index + 1).reduce((last, next) => apart(last, next) ? next : last) != tick) return ""
+}
+"""
+POWER_OF_TEN = """
+// Over less than two decades, Bokeh also puts ticks between the powers.
+if (Math.abs(Math.log10(tick) - Math.round(Math.log10(tick))) > 1e-6) {
+  const short = Number(tick.toPrecision(6))
+  if (ticks.at(-1) > 3 * ticks[0] && !/^[25]e/.test(short.toExponential())) return ""
+  return short >= 1e5 || short < 1e-3 ? short.toExponential().replace("+", "").replace("-", "−") : String(short)
+}
 const raised = [...String(Math.round(Math.log10(tick)))].map((c) => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(c)]).join("")
 return raised == "⁰" ? "1" : "10" + raised
 """
@@ -83,13 +94,17 @@ return raised == "⁰" ? "1" : "10" + raised
 
 def powers_of_ten(axis: Any, ticks: int = 5) -> None:
     axis.update(
-        formatter=CustomJSTickFormatter(code=POWER_OF_TEN, args={"axis": axis.id}),
+        formatter=CustomJSTickFormatter(code=THINNED + POWER_OF_TEN, args={"axis": axis.id}),
         ticker=LogTicker(desired_num_ticks=ticks, num_minor_ticks=0, mantissas=[1]),
     )
 
 
 def short_numbers() -> CustomJSTickFormatter:
     return CustomJSTickFormatter(code=SHORT_NUMBER, args={"offset": 0})
+
+
+def thinned_numbers(axis: Any) -> CustomJSTickFormatter:
+    return CustomJSTickFormatter(code=THINNED + SHORT_NUMBER, args={"offset": 0, "axis": axis.id})
 
 
 def label_axis(axis: Any, name: str, unit: str, ends: Array) -> None:
