@@ -6,6 +6,7 @@
 import argparse
 import asyncio
 import itertools
+import os
 import random
 import time
 from pathlib import Path
@@ -28,6 +29,11 @@ CELLS, AT_ONCE = 8, 4
 def megabytes(pid: int, field: str = "VmRSS") -> str:
     lines = Path(f"/proc/{pid}/status").read_text().splitlines()
     return f"{next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024 / 1e6:,.0f} MB"
+
+
+def processor_seconds(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 class Student:
@@ -104,7 +110,10 @@ async def measure(address: str, pid: int, options: argparse.Namespace) -> None:
     print(f"The other {len(arrived)} came at once, and had their slices in {duration(time.perf_counter() - start)}.")
     students += [Student(number, visitor) for number, visitor in enumerate(arrived, 1)]
     await asyncio.gather(*(student.begin() for student in students[1:]))
+    before = processor_seconds(pid)
     rows = [await lesson(address, students, 0, options.seconds)]
+    each = (processor_seconds(pid) - before) / sum(len(student.removed) for student in students)
+    print(f"A click and all its plots cost the server {duration(each)} of processor time.")
     memory.append([f"With {len(students)} at work", megabytes(pid)])
     rows.append(await lesson(address, students, 2, options.seconds))
     title = "Click to new slice, with {:g} to {:g} s between a student's clicks. Nobody saw another's scene."

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 log = logging.getLogger("latticeviz")
 
-# A lane that has lately worked this long no longer keeps others waiting.
-LONG_SECONDS = 0.5
+# A task that has run this long, or whose lane has lately had this much work, no longer keeps others waiting.
+LONG_SECONDS, HEAVY_SECONDS = 0.5, 1.0
 # Work done this long ago counts half when turns are given out.
 HALF_LIFE = 5.0
 
@@ -27,6 +27,7 @@ class Pool:
         self._name, self._width, self._most, self._ahead = name, width, most, ahead
         self._waiting: dict[Lane, float] = {}
         self._running: dict[Lane, float] = {}
+        self._started = 0.0
         self._threads: list[threading.Thread] = []
 
     def submit(self, lane: "Lane") -> None:
@@ -44,12 +45,13 @@ class Pool:
         return len(self._waiting) > 1
 
     def _short(self, now: float) -> int:
-        return sum(now - start + lane.usage(now) < LONG_SECONDS for lane, start in self._running.items())
+        running = self._running.items()
+        return sum(now - start < LONG_SECONDS and lane.usage(now) < HEAVY_SECONDS for lane, start in running)
 
     def _may_start(self, now: float) -> bool:
         if not self._waiting or self._short(now) >= self._width:
             return False
-        overdue = now - min(self._waiting.values()) > 4 * LONG_SECONDS
+        overdue = now - max(self._started, min(self._waiting.values())) > LONG_SECONDS
         return overdue or not any(pool._waiting or pool._short(now) for pool in self._ahead)
 
     def _serve(self) -> None:
@@ -61,12 +63,14 @@ class Pool:
             while not self._may_start(now := time.monotonic()):
                 self._changed.wait(LONG_SECONDS / 4 if self._waiting else None)
             lane = min(self._waiting, key=lambda each: each.usage(now))
-            self._running[lane] = now
+            self._running[lane] = self._started = now
             del self._waiting[lane]
+        # Processor time, or on a busy server every lane would look heavy.
+        before = time.thread_time()
         lane.run_first()
         with self._changed:
             del self._running[lane]
-            lane.advance(time.monotonic() - now)
+            lane.advance(time.thread_time() - before)
             self._changed.notify_all()
 
 
