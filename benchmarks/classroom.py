@@ -107,7 +107,7 @@ async def measure(address: str, pid: int, options: argparse.Namespace) -> None:
     memory = [["After the first visitor", megabytes(pid)]]
     start = time.perf_counter()
     arrived = await asyncio.gather(*(Visitor().arrive(address) for _ in range(1, options.visitors)))
-    print(f"The other {len(arrived)} came at once, and had their slices in {duration(time.perf_counter() - start)}.")
+    print(f"The other {len(arrived)} came together and had their slices in {duration(time.perf_counter() - start)}.")
     students += [Student(number, visitor) for number, visitor in enumerate(arrived, 1)]
     await asyncio.gather(*(student.begin() for student in students[1:]))
     before = processor_seconds(pid)

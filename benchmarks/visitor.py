@@ -55,10 +55,11 @@ class Visitor:
         self._sent, self._changed = 0, asyncio.Event()
 
     async def arrive(self, address: str, headers: dict[str, str] | None = None) -> "Visitor":
-        page = await AsyncHTTPClient().fetch(address, headers=headers, request_timeout=PATIENCE)
+        waits: dict[str, Any] = {"connect_timeout": PATIENCE, "request_timeout": PATIENCE}
+        page = await AsyncHTTPClient().fetch(address, headers=headers, **waits)
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
         headers = {"Origin": "/".join(address.split("/")[:3])} | (headers or {})
-        request = HTTPRequest(f"ws{address[4:].rstrip('/')}/ws", headers=headers, request_timeout=PATIENCE)
+        request = HTTPRequest(f"ws{address[4:].rstrip('/')}/ws", headers=headers, **waits)
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token], max_message_size=10**8)
         await self._read()
         self._write("PULL-DOC-REQ", {})
