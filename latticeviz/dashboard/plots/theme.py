@@ -39,7 +39,8 @@ def blank_figure(name: str, **options: Any) -> figure:
 
 def restyle(plot: figure, theme: Theme) -> None:
     size = "15px" if theme.large else "12px"
-    plot.update(background_fill_color=theme.surface, border_fill_color=theme.surface, outline_line_color=theme.rule)
+    # A filled border would leave half a pixel of its colour behind when the theme changes.
+    plot.update(background_fill_color=theme.surface, border_fill_color=None, outline_line_color=theme.rule)
 
     def write(model: Any, *parts: str) -> None:
         for part in parts:
