@@ -6,8 +6,8 @@ The names here are the public API. Modules below are internal and may change.
 from latticeviz.analysis.direct import DirectSum
 from latticeviz.analysis.galerkin import GaussianOrbital, galerkin
 from latticeviz.analysis.madelung import madelung
-from latticeviz.dashboard import notebook as _notebook
-from latticeviz.dashboard.notebook import show
+from latticeviz.dashboard.output import notebook as _notebook
+from latticeviz.dashboard.output.notebook import show
 from latticeviz.errors import AccuracyWarning, InputError, InputWarning
 from latticeviz.grid import Grid
 from latticeviz.io.exports import export

@@ -29,3 +29,8 @@ def shown(value: object, width: int = 60) -> str:
         return "a value too large to show"
     text = " ".join(text.split())
     return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def one_line(text: str) -> str:
+    """With a space for each line break or control code."""
+    return "".join(c if c.isprintable() else " " for c in text)

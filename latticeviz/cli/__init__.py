@@ -4,8 +4,7 @@ import sys
 from collections.abc import Sequence
 
 from latticeviz.cli import paper, run, serve, sweep
-from latticeviz.cli.console import one_line
-from latticeviz.errors import InputError
+from latticeviz.errors import InputError, one_line
 
 COMMANDS = {"run": run.command, "sweep": sweep.command, "paper": paper.command}
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NoReturn
 
-from latticeviz.errors import InputError, shown
+from latticeviz.errors import InputError, one_line, shown
 from latticeviz.io.files import Loaded, prepared, read
 from latticeviz.io.presets import preset, preset_names
 from latticeviz.io.readers.build import Choices
@@ -74,7 +74,3 @@ def chosen_scene(options: argparse.Namespace) -> Loaded:
     for note in loaded.notes:
         print(f"note: {one_line(note)}", file=sys.stderr)
     return loaded
-
-
-def one_line(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)

@@ -64,9 +64,9 @@ def is_figure(name: str) -> bool:
 def drawn(scene: Scene, names: Sequence[str], options: argparse.Namespace) -> dict[str, Export]:
     """Made in memory, so that a refusal comes before any file."""
     # Other commands should not wait for the plotting libraries.
-    from latticeviz.dashboard import charts
-    from latticeviz.dashboard.figure_files import figure_file, opening_view
-    from latticeviz.dashboard.snapshot import Snapshot
+    from latticeviz.dashboard.output import charts
+    from latticeviz.dashboard.output.figure_files import figure_file, opening_view
+    from latticeviz.dashboard.output.snapshot import Snapshot
 
     plot, settings = PLOTS[options.plot or "slice"]
     tensors = {"grid_points": options.points_per_cell, "tucker_tolerance": checked_tolerance(options.tucker_tolerance)}

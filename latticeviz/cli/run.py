@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from latticeviz.analysis.summary import summarise
-from latticeviz.cli.console import Parser, add_scene_arguments, chosen_scene, one_line
+from latticeviz.cli.console import Parser, add_scene_arguments, chosen_scene
 from latticeviz.cli.figures import FIGURES, FLAGS, add_figure_arguments, drawn, is_figure
-from latticeviz.errors import AccuracyWarning, InputError, shown
+from latticeviz.errors import AccuracyWarning, InputError, one_line, shown
 from latticeviz.grid import Grid
 from latticeviz.io.exports import FORMATS, export_grid, format_of, plan, write
 from latticeviz.io.exports.grids import grid_in_box

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 
-from latticeviz.analysis.sweep import CAVEAT, KINDS, plan, rows_on
-from latticeviz.analysis.sweep_base import Options, Sweep
-from latticeviz.analysis.sweep_values import checked
-from latticeviz.cli.console import Parser, add_scene_arguments, chosen_scene, one_line
+from latticeviz.analysis.sweeps.base import Options, Sweep
+from latticeviz.analysis.sweeps.rows import CAVEAT, KINDS, plan, rows_on
+from latticeviz.analysis.sweeps.values import checked
+from latticeviz.cli.console import Parser, add_scene_arguments, chosen_scene
 from latticeviz.cli.sweep_executors import dask_executor, local_executor
-from latticeviz.errors import InputError, shown
+from latticeviz.errors import InputError, one_line, shown
 from latticeviz.io.sweep_file import SweepFile
 
 DEFAULT_WORKERS, MAX_WORKERS = 4, 60

@@ -6,13 +6,14 @@ import ipaddress
 import socket
 import threading
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import Any
 
 import panel as pn
 from bokeh.settings import settings
 
-from latticeviz.dashboard.shell import dashboard
+from latticeviz.dashboard.shell import Shell, dashboard
 from latticeviz.dashboard.visitors import share_one_heap
 from latticeviz.errors import InputError, shown
 from latticeviz.lattice.scene import Scene
@@ -22,7 +23,7 @@ LOOPBACK, DEFAULT_PORT = "127.0.0.1", 5006
 LINGER_SECONDS = 20
 
 
-def _free_port(wanted: int | None, address: str = LOOPBACK) -> int:
+def _free_port(wanted: int | None, address: str) -> int:
     """With no port given, the usual one or else any. The allowed origins must name it before the server starts."""
     try:
         with socket.create_server((address, DEFAULT_PORT if wanted is None else wanted)) as probe:
@@ -44,16 +45,13 @@ def origins_for(address: str, port: int, allowed: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(origins))
 
 
-def serve(
-    scene: Scene | None, port: int | None, browser: bool, address: str = LOOPBACK, allowed: Sequence[str] = ()
-) -> None:
-    """Until interrupted."""
-    share_one_heap()
-    # Every page has the same figures, and checking them again holds up the event loop.
-    settings.perform_document_validation.set_value(False)
+def server_for(
+    page: Callable[[], Shell], port: int | None, address: str = LOOPBACK, allowed: Sequence[str] = ()
+) -> Any:
+    """Listening, but not yet started."""
     port = _free_port(port, address)
-    server = pn.serve(
-        lambda: dashboard(scene),
+    return pn.serve(
+        page,
         port=port,
         address=address,
         websocket_origin=origins_for(address, port, allowed),
@@ -62,7 +60,17 @@ def serve(
         check_unused_sessions_milliseconds=1000,
         **dict.fromkeys(("show", "start", "verbose", "location"), False),
     )
-    url = f"http://{LOOPBACK if ipaddress.ip_address(address).is_unspecified else address}:{port}/"
+
+
+def serve(
+    scene: Scene | None, port: int | None, browser: bool, address: str = LOOPBACK, allowed: Sequence[str] = ()
+) -> None:
+    """Until interrupted."""
+    share_one_heap()
+    # Every page has the same figures, and checking them again holds up the event loop.
+    settings.perform_document_validation.set_value(False)
+    server = server_for(lambda: dashboard(scene), port, address, allowed)
+    url = f"http://{LOOPBACK if ipaddress.ip_address(address).is_unspecified else address}:{server.port}/"
     # Every closed page sets off a full collection on the event loop, which need not walk the imported modules.
     gc.collect()
     gc.freeze()

@@ -17,7 +17,7 @@ from latticeviz.dashboard.jobs import as_input_error
 from latticeviz.dashboard.keys import SHORTCUTS
 from latticeviz.dashboard.link import link_parts
 from latticeviz.dashboard.markup import Element, Handler, Problem, button, element, flatten, shows_beside
-from latticeviz.dashboard.panels.page import page
+from latticeviz.dashboard.panels.page import choices, page
 from latticeviz.dashboard.plots.board import Board, Update
 from latticeviz.dashboard.results import Results
 from latticeviz.dashboard.store import Store
@@ -35,6 +35,7 @@ class Session:
         self._scene, self._board, self._send = scene, board, send
         self._lane, self.results = Lane(INPUT), Results(self._later)
         self._handlers: dict[str, Handler] = {}
+        self._choices: dict[str, list[Element]] = {}
         self._picture: object = None
         self._timer: threading.Timer | None = None
         self._is_paused = False
@@ -71,6 +72,7 @@ class Session:
 
     def _handle(self, message: messages.Message) -> None:
         self._inbox.release(message)
+        self._choices = {}
         self._seen, kind = message["number"], message.get("type")
         key = str(message.get("control", kind))
         if kind not in ("view", "orbit", "receipt"):
@@ -104,7 +106,8 @@ class Session:
         return []
 
     def _regions(self) -> dict[str, Any]:
-        regions = page(self.store, self.results)
+        self._choices = self._choices or choices(self.store)
+        regions = page(self.store, self.results, self._choices)
         regions["banner"], self._handlers = self._banner(regions), {}
         return {
             name: [flatten(node, self._handlers, self._problem) for node in nodes] for name, nodes in regions.items()

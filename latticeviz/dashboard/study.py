@@ -5,9 +5,9 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from latticeviz.analysis.sweep import fingerprint, plan, row_for
-from latticeviz.analysis.sweep_base import Options, Sweep
-from latticeviz.analysis.sweep_values import Range, Row
+from latticeviz.analysis.sweeps.base import Options, Sweep
+from latticeviz.analysis.sweeps.rows import fingerprint, plan, row_for
+from latticeviz.analysis.sweeps.values import Range, Row
 from latticeviz.dashboard.jobs import Job
 from latticeviz.errors import InputError
 from latticeviz.lattice.scene import Scene

@@ -8,9 +8,9 @@ import io
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from latticeviz.analysis.sweep import columns, fingerprint
-from latticeviz.analysis.sweep_base import Sweep
-from latticeviz.analysis.sweep_values import Row
+from latticeviz.analysis.sweeps.base import Sweep
+from latticeviz.analysis.sweeps.rows import columns, fingerprint
+from latticeviz.analysis.sweeps.values import Row
 from latticeviz.errors import InputError, shown
 from latticeviz.io.exports.cells import safe_cell
 from latticeviz.io.text import PathLike, replacing

@@ -5,9 +5,9 @@ import pytest
 from scenes import cell, crystal, cubic, rock_salt, site
 
 import latticeviz as lv
-from latticeviz.analysis.sweep import KINDS, columns, fingerprint, plan, row_for
-from latticeviz.analysis.sweep_base import Options
-from latticeviz.analysis.sweep_values import Range
+from latticeviz.analysis.sweeps.base import Options
+from latticeviz.analysis.sweeps.rows import KINDS, columns, fingerprint, plan, row_for
+from latticeviz.analysis.sweeps.values import Range
 from latticeviz.tensor.budget import Budget
 
 MADELUNG = 1.747564594633

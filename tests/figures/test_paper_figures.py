@@ -9,10 +9,10 @@ import pytest
 from matplotlib.image import imread
 
 import latticeviz as lv
-from latticeviz.dashboard.charts import PLOTS, slice_chart
-from latticeviz.dashboard.figure_files import opening_view
-from latticeviz.dashboard.report import report
-from latticeviz.dashboard.snapshot import Snapshot
+from latticeviz.dashboard.output.charts import PLOTS, slice_chart
+from latticeviz.dashboard.output.figure_files import opening_view
+from latticeviz.dashboard.output.report import report
+from latticeviz.dashboard.output.snapshot import Snapshot
 from latticeviz.figures.chart import Chart, Marks, Raster, Series
 from latticeviz.figures.paper import render
 from latticeviz.tensor.budget import Budget

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
-from latticeviz.dashboard.charts import plots_for, slice_chart
-from latticeviz.dashboard.figure_files import figure_file
 from latticeviz.dashboard.markup import Child, Element, button, element, menu
+from latticeviz.dashboard.output.charts import plots_for, slice_chart
+from latticeviz.dashboard.output.figure_files import figure_file
+from latticeviz.dashboard.output.snapshot import Snapshot
 from latticeviz.dashboard.panels.export import file_stem
 from latticeviz.dashboard.results import Results
-from latticeviz.dashboard.snapshot import Snapshot
 from latticeviz.dashboard.store import Download, Store
 from latticeviz.figures.chart import Chart
 

@@ -17,7 +17,8 @@ from latticeviz.dashboard.sheets.tabs import sheet_controls, sheet_text
 from latticeviz.dashboard.store import Store
 
 
-def _sidebar(store: Store, results: Results) -> list[Element]:
+def choices(store: Store) -> dict[str, list[Element]]:
+    """The parts that no result changes, and that so stay as they are until the visitor does something."""
     crystal = store.scene.crystal
     sections = [
         notes_section(store),
@@ -25,24 +26,29 @@ def _sidebar(store: Store, results: Results) -> list[Element]:
         cell_section(store) if crystal else None,
         patterns_section(store) if crystal else None,
         kernel_section(store),
-        accuracy_section(store, results),
         edits_section(store),
     ]
-    shown = [section for section in sections if section]
-    return [lesson, *shown] if (lesson := lesson_section(store, results.lesson, shown)) else shown
-
-
-def page(store: Store, results: Results) -> dict[str, list[Element]]:
     return {
-        "header": header(store, results),
-        "sidebar": _sidebar(store, results),
+        "sidebar": [section for section in sections if section],
         "space-bar": space_bar(),
         "dialogs": key_list(store),
         "tabs": tabs(store),
-        "sheet-controls": sheet_controls(store),
-        "sheet-text": sheet_text(store, results.sheet),
         "toolbar": toolbar(store),
         "viewbar": viewbar(store),
+    }
+
+
+def _sidebar(store: Store, results: Results, sections: list[Element]) -> list[Element]:
+    shown = [*sections[:-1], accuracy_section(store, results), sections[-1]]
+    return [lesson, *shown] if (lesson := lesson_section(store, results.lesson, shown)) else shown
+
+
+def page(store: Store, results: Results, chosen: dict[str, list[Element]]) -> dict[str, list[Element]]:
+    return chosen | {
+        "header": header(store, results),
+        "sidebar": _sidebar(store, results, chosen["sidebar"]),
+        "sheet-controls": sheet_controls(store),
+        "sheet-text": sheet_text(store, results.sheet),
         "vectors-heading": evidence.vectors_heading(store, results),
         "values-heading": evidence.values_heading(store, results),
         "errors-heading": evidence.errors_heading(store),

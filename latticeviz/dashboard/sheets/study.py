@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from latticeviz.analysis.sweep import CAVEAT, columns
-from latticeviz.analysis.sweep_base import Sweep
-from latticeviz.analysis.sweep_ensemble import Ensemble
-from latticeviz.analysis.sweep_settings import KernelParameter
-from latticeviz.analysis.sweep_values import Column
+from latticeviz.analysis.sweeps.base import Sweep
+from latticeviz.analysis.sweeps.ensemble import Ensemble
+from latticeviz.analysis.sweeps.rows import CAVEAT, columns
+from latticeviz.analysis.sweeps.settings import KernelParameter
+from latticeviz.analysis.sweeps.values import Column
 from latticeviz.arrays import Array
 from latticeviz.dashboard.markup import Child, Element, button, element, note, number, row, select, table, toggle
 from latticeviz.dashboard.reduction import Reduced

@@ -2,12 +2,10 @@
 
 import re
 
+from latticeviz.errors import one_line
+
 # Spreadsheets in many locales split a line at semicolons, which a CSV writer does not quote.
 _FORMULA = re.compile(r"""(^|;)(?=[\s"]*[=+\-@＝＋－＠])""")
-
-
-def one_line(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
 
 
 def safe_cell(text: str) -> str:

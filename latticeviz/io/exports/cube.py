@@ -6,8 +6,7 @@ from contextlib import suppress
 import numpy as np
 from scipy import constants
 
-from latticeviz.errors import BudgetError, InputError
-from latticeviz.io.exports.cells import one_line
+from latticeviz.errors import BudgetError, InputError, one_line
 from latticeviz.io.exports.elements import element_of
 from latticeviz.io.exports.job import Export, Job
 from latticeviz.io.exports.slabs import MEANING, slabs

@@ -4,7 +4,7 @@ import math
 from base64 import b64encode
 from collections.abc import Iterator
 
-from latticeviz.io.exports.cells import one_line
+from latticeviz.errors import one_line
 from latticeviz.io.exports.job import Export, Job
 from latticeviz.io.exports.slabs import MEANING, slabs
 

@@ -8,7 +8,7 @@ from urllib.parse import quote
 import numpy as np
 
 from latticeviz.arrays import Array, chunks
-from latticeviz.io.exports.cells import one_line
+from latticeviz.errors import one_line
 from latticeviz.io.exports.elements import element_of
 from latticeviz.io.exports.job import Export, Job
 from latticeviz.lattice import shell

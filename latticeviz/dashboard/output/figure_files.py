@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from latticeviz.dashboard.snapshot import Snapshot
+from latticeviz.dashboard.output.snapshot import Snapshot
 from latticeviz.dashboard.store import Store
 from latticeviz.figures.chart import Chart
 from latticeviz.lattice.scene import Scene
@@ -11,7 +11,7 @@ from latticeviz.lattice.scene import Scene
 def figure_file(snapshot: Snapshot, suffix: str, chart: Callable[[Snapshot], Chart]) -> Iterator[bytes]:
     """No work is done until this is iterated. An .html file is the report, which holds every chart."""
     # The renderer takes most of a second to import, and most visits save no figure.
-    from latticeviz.dashboard.report import report
+    from latticeviz.dashboard.output.report import report
     from latticeviz.figures.paper import render
 
     yield report(snapshot) if suffix == ".html" else render(chart(snapshot), suffix.removeprefix("."))

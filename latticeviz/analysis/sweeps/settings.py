@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from latticeviz.analysis.sweep_base import Case, Sweep, energies_of
-from latticeviz.analysis.sweep_values import Column, Range
+from latticeviz.analysis.sweeps.base import Case, Sweep, energies_of
+from latticeviz.analysis.sweeps.values import Column, Range
 from latticeviz.arrays import Array
 from latticeviz.errors import InputError, shown
 from latticeviz.lattice.scene import layout_of, scene_units

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from latticeviz.dashboard.output.snapshot import Snapshot
 from latticeviz.dashboard.panels.edits import describe
 from latticeviz.dashboard.panels.kernel import NAMES, PARAMETERS
-from latticeviz.dashboard.snapshot import Snapshot
 from latticeviz.dashboard.wording import count, power, quantity, size
 from latticeviz.errors import InputError
 from latticeviz.lattice.scene import Scene, scene_units

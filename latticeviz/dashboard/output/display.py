@@ -1,12 +1,12 @@
 """What a scene or a potential looks like as a notebook cell's output."""
 
-from latticeviz.dashboard.charts import slice_chart
-from latticeviz.dashboard.facts import scene_facts
-from latticeviz.dashboard.figure_files import opening_view
 from latticeviz.dashboard.jobs import MEMORY
 from latticeviz.dashboard.markup import Element, element, note
-from latticeviz.dashboard.report import as_html, fact_table, image
-from latticeviz.dashboard.snapshot import Snapshot
+from latticeviz.dashboard.output.charts import slice_chart
+from latticeviz.dashboard.output.facts import scene_facts
+from latticeviz.dashboard.output.figure_files import opening_view
+from latticeviz.dashboard.output.report import as_html, fact_table, image
+from latticeviz.dashboard.output.snapshot import Snapshot
 from latticeviz.errors import InputError
 from latticeviz.lattice.scene import Scene
 from latticeviz.summation.potential import Potential, solver_of

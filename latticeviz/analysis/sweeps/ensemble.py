@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
-from latticeviz.analysis.sweep_base import Case, Sweep
-from latticeviz.analysis.sweep_defects import vacancy
-from latticeviz.analysis.sweep_values import Column, Range
+from latticeviz.analysis.sweeps.base import Case, Sweep
+from latticeviz.analysis.sweeps.defects import vacancy
+from latticeviz.analysis.sweeps.values import Column, Range
 from latticeviz.errors import InputError
 from latticeviz.lattice.edits import Edit
 from latticeviz.lattice.scene import Scene

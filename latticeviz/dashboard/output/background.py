@@ -8,7 +8,7 @@ from functools import cache
 
 import panel as pn
 
-from latticeviz.dashboard.server import LOOPBACK, _free_port
+from latticeviz.dashboard.server import LOOPBACK, server_for
 from latticeviz.dashboard.shell import Shell, dashboard
 from latticeviz.lattice.scene import Scene
 
@@ -21,14 +21,12 @@ def _page() -> Shell | pn.pane.Str:
 
 async def _serve(started: Future[int]) -> None:
     try:
-        port = _free_port(0)
-        origins = [f"{host}:{port}" for host in ("localhost", LOOPBACK)]
-        quiet = dict.fromkeys(("show", "start", "verbose", "location"), False)
-        pn.serve(_page, port=port, address=LOOPBACK, websocket_origin=origins, title="latticeviz", **quiet).start()
+        server = server_for(_page, 0)
+        server.start()
     except Exception as error:
         started.set_exception(error)
         return
-    started.set_result(port)
+    started.set_result(server.port)
     await asyncio.Event().wait()
 
 

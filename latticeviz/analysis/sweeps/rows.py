@@ -10,11 +10,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from latticeviz.analysis.measure import measure_error
-from latticeviz.analysis.sweep_base import Case, Options, Sweep
-from latticeviz.analysis.sweep_ensemble import Ensemble
-from latticeviz.analysis.sweep_geometry import Depth, Separation, Size
-from latticeviz.analysis.sweep_settings import KernelParameter, Tolerance
-from latticeviz.analysis.sweep_values import Column, Row
+from latticeviz.analysis.sweeps.base import Case, Options, Sweep
+from latticeviz.analysis.sweeps.ensemble import Ensemble
+from latticeviz.analysis.sweeps.geometry import Depth, Separation, Size
+from latticeviz.analysis.sweeps.settings import KernelParameter, Tolerance
+from latticeviz.analysis.sweeps.values import Column, Row
 from latticeviz.errors import InputError, shown
 from latticeviz.lattice.scene import Scene, scene_units
 from latticeviz.summation.defects import defect_energy

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from latticeviz.analysis.sweep_defects import Defect, own_defects, vacancy
-from latticeviz.analysis.sweep_values import Column, Range
+from latticeviz.analysis.sweeps.defects import Defect, own_defects, vacancy
+from latticeviz.analysis.sweeps.values import Column, Range
 from latticeviz.arrays import Array
 from latticeviz.errors import InputError
 from latticeviz.lattice.crystal import Crystal

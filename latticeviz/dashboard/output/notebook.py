@@ -37,13 +37,13 @@ def show(scene: Scene | None = None, height: int = 720) -> Embedded:
 
     # Importing the dashboard limits BLAS to one thread, which must not slow the notebook's own work.
     with threadpool_limits():
-        from latticeviz.dashboard.background import address_for
+        from latticeviz.dashboard.output.background import address_for
 
     return Embedded(address_for(scene), int(height))
 
 
 def _html(subject: Scene | Potential) -> str:
-    from latticeviz.dashboard.display import html_for
+    from latticeviz.dashboard.output.display import html_for
 
     return html_for(subject)
 

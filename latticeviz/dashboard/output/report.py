@@ -4,11 +4,11 @@ import base64
 from collections.abc import Callable, Iterable, Iterator
 from html import escape
 
-from latticeviz.dashboard.charts import measured_bars, plots_for
-from latticeviz.dashboard.facts import Fact, energy_facts, scene_facts, tensor_facts
 from latticeviz.dashboard.markup import Element, element, note, table
+from latticeviz.dashboard.output.charts import measured_bars, plots_for
+from latticeviz.dashboard.output.facts import Fact, energy_facts, scene_facts, tensor_facts
+from latticeviz.dashboard.output.snapshot import Snapshot
 from latticeviz.dashboard.picture import Picture
-from latticeviz.dashboard.snapshot import Snapshot
 from latticeviz.dashboard.wording import power
 from latticeviz.errors import InputError
 from latticeviz.figures.chart import Chart

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from latticeviz.analysis.sweep_base import Case, Sweep, energies_of
-from latticeviz.analysis.sweep_defects import Defect, centred, span, vacancy, with_defects
-from latticeviz.analysis.sweep_values import Column, Range
+from latticeviz.analysis.sweeps.base import Case, Sweep, energies_of
+from latticeviz.analysis.sweeps.defects import Defect, centred, span, vacancy, with_defects
+from latticeviz.analysis.sweeps.values import Column, Range
 from latticeviz.errors import InputError
 from latticeviz.lattice.reshape import with_crystal
 from latticeviz.lattice.scene import Scene

@@ -8,8 +8,8 @@ import numpy as np
 
 from latticeviz.dashboard import curves
 from latticeviz.dashboard.looks import LINES, Limits, markers, pen_colour, slice_labels
+from latticeviz.dashboard.output.snapshot import Snapshot
 from latticeviz.dashboard.picture import Picture
-from latticeviz.dashboard.snapshot import Snapshot
 from latticeviz.dashboard.wording import KINDS, power, quantity, with_unit
 from latticeviz.errors import InputError
 from latticeviz.figures.chart import SERIES, Bar, Chart, Marks, Raster, Series, Stroke, thinned

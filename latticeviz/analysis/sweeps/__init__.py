@@ -1,0 +1,1 @@
+"""Studies: one row of numbers for each value of something."""

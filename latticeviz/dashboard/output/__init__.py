@@ -1,0 +1,1 @@
+"""What the dashboard shows, outside the page: figures, the report and notebooks."""
