@@ -11,7 +11,6 @@ import param
 from bokeh.models import CustomJS
 from panel.custom import Children, JSComponent
 from threadpoolctl import threadpool_limits
-from tornado.ioloop import IOLoop
 
 from latticeviz.dashboard.messages import MAX_UPLOAD_BYTES
 from latticeviz.dashboard.plots.board import Board, Update
@@ -58,7 +57,7 @@ class Outbox:
     """
 
     def __init__(self, document: Any, figure: Any) -> None:
-        self._document, self._loop = document, IOLoop.current()
+        self._document = document
         self._mailbox = CustomJS(code="", name="mailbox", syncable=False)
         self._waiting: deque[tuple[list[Update], str]] = deque()
         self._numbers = itertools.count()
@@ -66,7 +65,9 @@ class Outbox:
 
     def put(self, updates: list[Update], state: dict[str, Any] | None) -> None:
         self._waiting.append((updates, json.dumps(state) if state else ""))
-        self._loop.add_callback(self._schedule)
+        # The server's own loop: newer Bokeh builds pages on other threads.
+        if context := self._document.session_context:
+            context.server_context.application_context.io_loop.add_callback(self._schedule)
 
     def _schedule(self) -> None:
         if self._document.session_context:

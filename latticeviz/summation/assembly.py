@@ -93,6 +93,11 @@ class Assembly:
     def __len__(self) -> int:
         return len(self.weight)
 
+    @property
+    def nbytes(self) -> int:
+        """Roughly, with the dense mixing matrices that use may add."""
+        return 32 * len(self) + sum(100 * axis.mix.nnz + 40_000 for axis in self.axes)
+
     def only(self, blocks: Array) -> "Assembly":
         picks = [used(index[blocks], len(axis)) for index, axis in zip(self.index, self.axes, strict=True)]
         axes = tuple(axis.only(factors) for axis, (factors, _) in zip(self.axes, picks, strict=True))

@@ -1,6 +1,6 @@
 """Sources that are assembled together, and their potential at scattered points from outside each point's hole."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from latticeviz.summation.accuracy import Scales
 from latticeviz.summation.assembly import Assembly, assemble
 from latticeviz.summation.combs import Probe
 from latticeviz.summation.line_sums import line_sums, whole_sums
+from latticeviz.summation.recent import RECENT
 from latticeviz.summation.sources import Part, Sources
 
 MAX_LISTED = 2_000_000
@@ -20,13 +21,19 @@ PAIR_COST = 8.0
 
 
 class Group:
-    def __init__(self, sources: Sources) -> None:
-        self.sources = sources
+    def __init__(self, sources: Sources, key: Hashable = None) -> None:
+        """Groups with one `key` have the same sources, and share their assembly."""
+        self.sources, self._key = sources, key
         self.site_count = float(sources.sizes.sum())
 
     @cached_property
     def assembly(self) -> Assembly:
-        return assemble(self.sources, thorough=bool((self.sources.part != Part.SCATTERED).all()))
+        if self._key is not None and (known := RECENT.get(self._key)):
+            return known
+        assembly = assemble(self.sources, thorough=bool((self.sources.part != Part.SCATTERED).all()))
+        if self._key is not None:
+            RECENT.put(self._key, assembly)
+        return assembly
 
     @cached_property
     def listed(self) -> Sources:

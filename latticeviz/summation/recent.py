@@ -1,9 +1,10 @@
-"""Recent slices, so that after a small edit only the change is summed."""
+"""Recent slices and perfect crystals, so that after a small edit only the change is summed."""
 
 import threading
 from collections import OrderedDict
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -31,18 +32,22 @@ class Summed:
         return self.values.nbytes + 160 * len(self.defects)
 
 
-class RecentSlices:
+class Recent:
     """Shared by all threads. Entries are never changed, and a key holds all that the values depend on."""
 
     def __init__(self) -> None:
-        self._entries: OrderedDict[Hashable, Summed] = OrderedDict()
+        self._entries: OrderedDict[Hashable, Any] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, key: Hashable) -> Summed | None:
+    def get(self, key: Hashable) -> Any:
         with self._lock:
+            if key in self._entries:
+                self._entries.move_to_end(key)
             return self._entries.get(key)
 
-    def put(self, key: Hashable, entry: Summed) -> None:
+    def put(self, key: Hashable, entry: Any) -> None:
+        if entry.nbytes > MAX_BYTES / 2:
+            return
         with self._lock:
             self._entries[key] = entry
             self._entries.move_to_end(key)
@@ -54,7 +59,7 @@ class RecentSlices:
             self._entries.clear()
 
 
-RECENT = RecentSlices()
+RECENT = Recent()
 
 
 def _netted(sources: Sources) -> Sources:

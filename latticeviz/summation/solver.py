@@ -44,10 +44,14 @@ class Solver:
         charges = np.r_[list(layout.census), self.sources.charge[self.sources.part == Part.SHELL]]
         one_signed = not defects_only and bool((charges >= 0).all() or (charges <= 0).all())
         self.accuracy = Accuracy(self.scales, self.sources, one_signed)
-        self.groups = [self._group(Part.CRYSTAL, Part.SHELL), self._group(Part.BOXES), self._group(Part.SCATTERED)]
+        frame, perfect = self.frame, self.sources[self.sources.part <= Part.SHELL]
+        # An edit may take whole sub-lattices out of the perfect crystal, so the key says which are left.
+        left = np.unique(perfect.family[perfect.part == Part.CRYSTAL]).tobytes(), defects_only
+        self._key = scene.crystal, frame.axes.tobytes(), frame.along, frame.diagonals, self.scales.spacing, left
+        self.groups = [Group(perfect, self._key), self._group(Part.BOXES), self._group(Part.SCATTERED)]
 
-    def _group(self, *parts: Part) -> Group:
-        return Group(self.sources[(self.sources.part >= min(parts)) & (self.sources.part <= max(parts))])
+    def _group(self, part: Part) -> Group:
+        return Group(self.sources[self.sources.part == part])
 
     @cached_property
     def assemblies(self) -> list[Assembly]:
@@ -142,9 +146,7 @@ class Solver:
         noise = recent.MAX_STEPS * EPS * self.scales.largest_charge * float(np.abs(gaussians.weights).sum())
         if not recent.MIN_VALUES <= size <= recent.MAX_BYTES / 32 or noise > negligible:
             return on_lines(self.assemblies, gaussians, lines, negligible, check)
-        frame = self.frame.axes.tobytes(), self.frame.along, self.frame.diagonals, self.scales.spacing
-        crystal = self.scene.crystal, self.groups[0].sources.family.tobytes()
-        key = gaussians, frame, crystal, *((line.x.tobytes(), line.blur) for line in lines)
+        key = gaussians, self._key, *((line.x.tobytes(), line.blur) for line in lines)
         defects, entry = self.sources[self.sources.part >= Part.BOXES], recent.RECENT.get(key)
         if entry and (change := recent.change_since(entry, defects)) is not None:
             assemblies = [assemble(change, thorough=False)] if len(change) else []

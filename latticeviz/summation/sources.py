@@ -34,7 +34,7 @@ class Sources:
     """Source n puts charge[n] on combs[0][n] ⊗ combs[1][n] ⊗ combs[2][n].
 
     A vacancy is a source of `sign` −1 over a site of another. Only sources of one `family`, which is a basis site with
-    one displacement, or one inserted site, cancel like that.
+    one displacement, or one inserted site, cancel like that. An unmoved site's family is its basis number.
     """
 
     combs: tuple[Combs, ...]
@@ -104,7 +104,8 @@ def sources_of(layout: Layout, frame: Frame, spacing: float, defects_only: bool 
     boxes, piece = boxes.split(frame.loose)
     parent = parent[piece]
     state, sign = lattice.state[parent], lattice.sign[parent]
-    shifts, shift = group_rows(*layout.shifts.T)
+    moved = layout.shifts.any(axis=1)
+    shift = (group_rows(*layout.shifts.T)[1] + 1) * moved
     offsets = (layout.crystal.fractions @ layout.crystal.cell @ frame.axes.T)[boxes.basis]
     offsets = offsets + (layout.shifts @ frame.axes.T)[state]
     for vector in frame.loose:
@@ -113,8 +114,8 @@ def sources_of(layout: Layout, frame: Frame, spacing: float, defects_only: bool 
     own = [
         layout.charges(boxes.basis, state) * sign * weight[parent],
         sign,
-        boxes.basis * len(shifts) + shift[state],
-        layout.shifts[state].any(axis=1),
+        boxes.basis + len(layout.crystal.basis) * shift[state],
+        moved[state],
         part[parent],
     ]
     return Sources(

@@ -24,10 +24,21 @@ def address():
         yield found
 
 
-@pytest.fixture
-def dashboard(browser, address):
-    """A fresh visit, which must end with no console error and no outside request."""
+@pytest.fixture(scope="module")
+def visit(browser, address):
     visit = Dashboard(browser, address)
-    yield visit
+    yield visit, visit.page.url
     visit.page.context.close()
-    assert visit.complaints == []
+
+
+@pytest.fixture
+def dashboard(visit):
+    """The opening screen. Loading a page takes seconds, so a file's tests share one and return to it by its link.
+
+    Each must end with no console error and no outside request.
+    """
+    dashboard, opening = visit
+    dashboard.return_to(opening)
+    yield dashboard
+    complaints, dashboard.complaints[:] = list(dashboard.complaints), []
+    assert complaints == []

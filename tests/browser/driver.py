@@ -18,7 +18,8 @@ FLAGS = [
     "--disable-component-update",
     "--enable-unsafe-swiftshader",
 ]
-MODEL = "(name) => Bokeh.documents[0].get_model_by_name(name)"
+# A replaced chart stays in the document for a while, so the last of a name is the one on screen.
+MODEL = "(name) => [...Bokeh.documents[0].all_models].findLast((model) => model.name == name)"
 
 
 def chromium_path():
@@ -51,6 +52,18 @@ class Dashboard:
 
     def settle(self):
         self.page.wait_for_function("window.latticeviz?.isCurrent()")
+
+    def return_to(self, link):
+        self.page.set_viewport_size({"width": 1440, "height": 900})
+        self.page.locator("details").evaluate_all("(all) => all.forEach((d) => { d.open = !!d.described.open })")
+        self.page.evaluate(
+            """(link) => {
+                history.replaceState(null, "", link)
+                dispatchEvent(new Event("hashchange"))
+            }""",
+            link,
+        )
+        self.settle()
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()

@@ -3,6 +3,7 @@ import io
 import numpy as np
 import pytest
 from ase.io.cube import read_cube
+from driver import MODEL
 
 import latticeviz as lv
 
@@ -70,9 +71,7 @@ def test_a_line_drawn_with_the_mouse_and_the_overlays(dashboard):
     dashboard.press("╱ Profile")
     dashboard.drag((1, 1.4), (30, 1.4))
     x, y = np.array([dashboard.column("profile", name) for name in "xy"])
-    curve = dashboard.page.evaluate(
-        "Array.from(Bokeh.documents[0].get_model_by_name('chart-0').renderers[0].data_source.data.y)"
-    )
+    curve = dashboard.page.evaluate(f"Array.from(({MODEL})('chart-0').renderers[0].data_source.data.y)")
     along = (np.arange(len(curve)) + 0.5) / len(curve)
     points = np.column_stack([np.interp(along, [0, 1], x), np.interp(along, [0, 1], y), np.full(len(curve), 5.64)])
     assert curve == pytest.approx(lv.DirectSum(lv.preset("salt")).at(points), abs=1e-5)

@@ -40,3 +40,16 @@ def test_the_store_of_slices_is_bounded():
     for z in range(10):
         potential.on_axes(x, x, [z / 7])
     assert 0 < sum(entry.nbytes for entry in recent.RECENT._entries.values()) <= recent.MAX_BYTES
+
+
+def test_crystals_that_lack_different_sub_lattices_share_nothing():
+    perfect, x = rock_salt([3, 3, 3]), np.linspace(0.1, 5.3, 110)
+    points = np.column_stack([x, x, np.full(110, 2.4)])
+    for scene in (
+        perfect,
+        perfect.remove(basis=[0]),
+        perfect.remove(basis=[1]),
+        perfect.displace([0.1, 0, 0], basis=[1]),
+    ):
+        got = np.diagonal(lv.solve(scene).on_axes(x, x, [2.4])[..., 0])
+        assert excess(got, lv.DirectSum(scene).at(points), 1, 1e-6) <= 1
