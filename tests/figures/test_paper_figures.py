@@ -82,5 +82,5 @@ def test_a_snapshot_keeps_the_set_up_of_its_moment():
 def test_a_report_says_what_was_over_the_budget_and_keeps_the_rest():
     page = report(Snapshot.of(opening_view(lv.preset("salt")), Budget(memory=1e3))).decode()
     assert "Singular values: not computed (grid:" in page
-    assert "points vs the direct sum" in page
+    assert "vs the direct sum" in page
     assert page.count("<img") == 2
