@@ -104,7 +104,7 @@ def sources_of(layout: Layout, frame: Frame, spacing: float, defects_only: bool 
     boxes, piece = boxes.split(frame.loose)
     parent = parent[piece]
     state, sign = lattice.state[parent], lattice.sign[parent]
-    moved = layout.shifts.any(axis=1)
+    moved = np.abs(layout.shifts).max(axis=1) > 0
     shift = (group_rows(*layout.shifts.T)[1] + 1) * moved
     offsets = (layout.crystal.fractions @ layout.crystal.cell @ frame.axes.T)[boxes.basis]
     offsets = offsets + (layout.shifts @ frame.axes.T)[state]
