@@ -5,8 +5,9 @@ from driver import FLAGS, Dashboard, chromium_path, running
 from playwright.sync_api import Error, sync_playwright
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
+    """Not for the whole run: Playwright holds an event loop that other tests would run into."""
     with sync_playwright() as playwright:
         try:
             chromium = playwright.chromium.launch(executable_path=chromium_path(), args=FLAGS)
