@@ -1,5 +1,6 @@
 """Array types, and the index arithmetic that NumPy lacks."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,10 +16,8 @@ np.empty(24 << 20, np.uint8)
 
 
 def group_rows(*columns: Array) -> tuple[Array, Array]:
-    """One representative index for each distinct row, in sorted order, and each row's group."""
-    if len(columns[0]) > 500:
-        columns = tuple(column for column in columns if (column != column[0]).any()) or columns[:1]
-    order = np.lexsort(columns[::-1])
+    """The first index of each distinct row, in sorted order, and each row's group."""
+    columns, order = _packed_order(columns) if len(columns[0]) > 500 else (columns, np.lexsort(columns[::-1]))
     starts = np.zeros(len(order), bool)
     starts[:1] = True
     for column in columns:
@@ -27,6 +26,21 @@ def group_rows(*columns: Array) -> tuple[Array, Array]:
     group = np.empty(len(order), np.intp)
     group[order] = np.cumsum(starts) - 1
     return order[starts], group
+
+
+def _packed_order(columns: tuple[Array, ...]) -> tuple[tuple[Array, ...], Array]:
+    """The columns that tell rows apart, and the stable order. Small integers sort much faster as one number."""
+    count = len(columns[0])
+    columns = tuple(column for column in columns if (column != column[0]).any()) or columns[:1]
+    if all(column.dtype == np.int64 for column in columns):
+        ends = [(int(column.min()), int(column.max())) for column in columns]
+        if count * math.prod(high - low + 1 for low, high in ends) < 2**63:
+            packed = np.zeros(count, np.int64)
+            for column, (low, high) in zip(columns, ends, strict=True):
+                packed *= high - low + 1
+                packed += column - low
+            return (packed,), np.sort(packed * count + np.arange(count)) % count
+    return columns, np.lexsort(columns[::-1])
 
 
 def ragged(counts: Array) -> tuple[Array, Array]:

@@ -8,6 +8,9 @@ from scipy.spatial.transform import Rotation
 
 import latticeviz as lv
 from latticeviz.analysis.direct import list_sites
+from latticeviz.summation.potential import solver_of
+from latticeviz.summation.slices.lines import Line
+from latticeviz.summation.slices.plan import Slice
 
 KERNELS = ["newton", "yukawa", "slater", "dipole", "lennard-jones", "buckingham"]
 
@@ -140,6 +143,11 @@ def outside_cores(scene, points):
     return KDTree(positions).query(points)[0] > (scene.kernel.core or scene.kernel.core_fraction * spacing(scene))
 
 
+def by_products(potential, axes):
+    """What `on_axes` gives where it does not choose to sum site by site."""
+    return Slice(solver_of(potential).along(np.eye(3)), [Line(np.asarray(x, float)) for x in axes]).values()
+
+
 def promise_excesses(scene, seed=0):
     """Against the direct sum: around the crystal, far away, and close to sites and vacancies."""
     rng, d = np.random.default_rng(seed), spacing(scene)
@@ -160,7 +168,8 @@ def promise_excesses(scene, seed=0):
     clear = outside_cores(scene, mesh)
     pairs = {
         "at": (potential.at(points), direct.at(points), floor),
-        "on_axes": (potential.on_axes(*axes).ravel()[clear], direct.at(mesh[clear]), floor),
+        "on_axes": (potential.on_axes(*axes).ravel()[clear], on_mesh := direct.at(mesh[clear]), floor),
+        "by_products": (by_products(potential, axes).ravel()[clear], on_mesh, floor),
     }
     assert scene.site_count == sites.own
     if sites.own:

@@ -5,8 +5,7 @@ from scipy import special
 
 from latticeviz.arrays import Array, chunks
 from latticeviz.grid import Grid
-from latticeviz.summation.potential import Potential
-from latticeviz.summation.views import solver_in
+from latticeviz.summation.potential import Potential, solver_of
 from latticeviz.tensor.budget import Budget
 
 LATITUDES = 10
@@ -41,4 +40,4 @@ def planar_average(potential: Potential, axes: Array, window: Array, count: int,
     order = axes.argmax(axis=1) if np.array_equal(axes, axes.astype(bool)) else np.arange(3)
     back = np.argsort(order)
     grid = Grid(window[back, 0], window[back, 1], np.array([1, 1, count])[back])
-    return grid.centres(order[2]), solver_in(potential, axes[back]).canonical(grid, budget).to_dense().ravel()
+    return grid.centres(order[2]), solver_of(potential).along(axes[back]).canonical(grid, budget).to_dense().ravel()

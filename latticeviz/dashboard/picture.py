@@ -16,7 +16,7 @@ from latticeviz.lattice.frames import Axes
 from latticeviz.lattice.scene import Scene
 from latticeviz.lattice.sites import Sites, crystal_corners, layer_heights, sites_in
 from latticeviz.summation.potential import Potential, solver_of
-from latticeviz.summation.slices import Line
+from latticeviz.summation.slices.lines import Line
 from latticeviz.summation.solver import Solver
 from latticeviz.summation.views import plane_values
 from latticeviz.tensor.budget import Budget

@@ -9,7 +9,6 @@ from latticeviz.arrays import Array
 from latticeviz.grid import Grid
 from latticeviz.summation.potential import Potential, solver_of
 from latticeviz.summation.routes import range_separated, reduce_potential
-from latticeviz.summation.views import solver_in
 from latticeviz.tensor.budget import Budget
 from latticeviz.tensor.canonical import Canonical
 from latticeviz.tensor.rhosvd import Reduction, reduce_canonical, truncate
@@ -34,7 +33,7 @@ class Reduced:
 
 
 def reduce(potential: Potential, grid: Grid, tolerance: float, route: str, sweeps: int, budget: Budget) -> Reduced:
-    start, solver = time.perf_counter(), solver_in(potential, np.eye(3))
+    start, solver = time.perf_counter(), solver_of(potential).along(np.eye(3))
     canonical, separated = solver.canonical(grid, budget), None
     if route == "separated":
         separated = range_separated(solver, grid, tolerance, budget)

@@ -37,7 +37,7 @@ Terms = tuple[Term, ...]
 
 def magnitude(terms: Terms, r: Array | float) -> Array:
     """The sum of the terms' absolute values."""
-    return np.sum([np.abs(term(r)) for term in terms], axis=0)
+    return sum((np.abs(term(r)) for term in terms[1:]), np.abs(terms[0](r)))
 
 
 class _Radial(Model):

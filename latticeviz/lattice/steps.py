@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 
 from latticeviz.arrays import Array
 from latticeviz.lattice.boxes import Boxes
 from latticeviz.lattice.crystal import Crystal
-from latticeviz.lattice.edits import SiteEdit, State
+from latticeviz.lattice.edits import Edit, SiteEdit, State
 from latticeviz.lattice.shapes import shape_boxes
 
 PERFECT = 0
@@ -43,24 +42,35 @@ class Step:
     scattered: bool = False
 
 
-def steps_of(crystal: Crystal, edits: Sequence[SiteEdit], axis: int) -> list[Step]:
-    """One step for each edit, except that a run of like edits on single cells becomes one step."""
-    basis_count = len(crystal.basis)
-    steps = []
-    for effect, run in groupby(edits, _single_cell_effect):
-        group = list(run)
-        if effect is None:
-            for edit in group:
-                steps.append(_step(crystal, edit, axis))
-        else:
-            sites = [
-                (cells[0][0], cells[1][0], cells[2][0], site)
-                for edit in group
-                if (cells := edit.where.cells)
-                for site in edit.where.basis or range(basis_count)
-            ]
-            steps.append(Step(group[0], Boxes.of_sites(np.array(sites, np.int64)), scattered=True))
-    return steps
+def steps_of(crystal: Crystal, edits: Sequence[Edit], axis: int) -> list[Step]:
+    """One step for each edit of sites, except that a run of like edits on single cells becomes one step."""
+    every_site = range(len(crystal.basis))
+    last: object = None
+    runs: list[tuple[SiteEdit, list[int] | None]] = []
+    listed: list[int] = []
+    # A scene may hold 200,000 clicks, so this loop does as little as it can.
+    for edit in edits:
+        if edit.do == "insert":
+            continue
+        where = edit.where
+        if (cells := where.cells) and where.is_box:
+            i, j, k = cells
+            if i[1] - i[0] == j[1] - j[0] == k[1] - k[0] == 1:
+                effect = (edit.species, edit.charge) if edit.do == "substitute" else edit.do
+                # Displacements add up, so each must stay a step of its own.
+                if effect != last or effect == "displace":
+                    last, listed = effect, []
+                    runs.append((edit, listed))
+                for site in where.basis or every_site:
+                    listed += i[0], j[0], k[0], site
+                continue
+        last = None
+        runs.append((edit, None))
+    return [_step(crystal, edit, axis) if sites is None else _listed_step(edit, sites) for edit, sites in runs]
+
+
+def _listed_step(edit: SiteEdit, sites: list[int]) -> Step:
+    return Step(edit, Boxes.of_sites(np.array(sites, np.int64).reshape(-1, 4)), scattered=True)
 
 
 def _step(crystal: Crystal, edit: SiteEdit, axis: int) -> Step:
@@ -71,15 +81,3 @@ def _step(crystal: Crystal, edit: SiteEdit, axis: int) -> Step:
     chosen = shape_boxes(crystal, where, box, axis)
     ragged = len(chosen) > 16 and chosen.run_count(axis) <= max(len(chosen), 100_000)
     return Step(edit, chosen, box if where.invert else None, ragged)
-
-
-def _single_cell_effect(edit: SiteEdit) -> object:
-    if (cells := edit.where.cells) is None or not edit.where.is_box:
-        return None
-    i, j, k = cells
-    if i[1] - i[0] != 1 or j[1] - j[0] != 1 or k[1] - k[0] != 1:
-        return None
-    if edit.do == "remove" or edit.do == "restore":
-        return edit.do
-    # Displacements add up, so each must stay a step of its own.
-    return object() if edit.do == "displace" else (edit.species, edit.charge)

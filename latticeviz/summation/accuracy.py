@@ -18,6 +18,7 @@ from latticeviz.summation.sources import Sources
 
 # Beyond this many screening lengths between neighbours, the Gaussians that matter underflow.
 MAX_SCREENING = 100
+_SHELLS, _FRACTIONS, _DISTANCES = 1.25 ** np.arange(150), np.linspace(0, 1, 64), 2 ** (np.arange(800) / 4)
 
 
 @dataclass(frozen=True)
@@ -97,14 +98,14 @@ class Accuracy:
     def _beyond_hole(self) -> float:
         """A bound on Σ|q p| from outside the hole, with sites packed as closely as d allows."""
         scales = self.scales
-        r = scales.hole * 1.25 ** np.arange(150)
+        r = scales.hole * _SHELLS
         within = np.minimum(self._heaviest * (2 * r / scales.spacing + 1) ** 3, self._gross)
         return float(np.diff(within[1:], prepend=0) @ magnitude(scales.terms, r[:-1]))
 
     def _gross_potential(self, near: float) -> float:
         """The same, with the closest that a point can come to a site and still have a small potential."""
         scales = self.scales
-        r = np.geomspace(near, max(near, scales.hole), 64)
+        r = near * max(1, scales.hole / near) ** _FRACTIONS
         cancels = (np.abs(scales.kernel(r)) < 0.8 * magnitude(scales.terms, r)) | self._has_moved
         closest = r[max(int(np.argmax(np.r_[cancels, True])) - 1, 0)]
         return self._beyond_hole + self._crowd * float(magnitude(scales.terms, closest))
@@ -118,7 +119,7 @@ class Accuracy:
             relative = max(_power_of_two_below(0.5 * allowed / self._gross_potential(near)), EPS / 4)
         absolute = _power_of_two_below(0.03 * allowed / self._gross)
         span = np.maximum(window[:, 1] - self.bounds[:, 0], self.bounds[:, 1] - window[:, 0])
-        distances = scales.spacing * 2 ** (np.arange(800) / 4)
+        distances = scales.spacing * _DISTANCES
         needed = (distances < math.hypot(*span)) & (magnitude(scales.terms, distances) > absolute / 4)
         return Target(scales.terms, relative, absolute, float(distances[min(needed.sum(), len(distances) - 1)]))
 
@@ -127,7 +128,7 @@ class Accuracy:
         """What may be dropped from a potential altogether."""
         return 0.01 * self.scales.tolerance * self.scales.scale
 
-    @property
+    @cached_property
     def may_lose_digits(self) -> bool:
         return 50 * EPS * self._gross_potential(self.scales.hole) > self.scales.tolerance * self.scales.scale
 

@@ -1,4 +1,4 @@
-"""Sources merged into few blocks, each the product of three weighted sums of combs."""
+"""Blocks, each the product of three weighted sums of combs."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -6,12 +6,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import sparse
 
-from latticeviz.arrays import Array, group_rows, ragged, used
+from latticeviz.arrays import Array, chunks, ragged, used
 from latticeviz.summation.combs import Combs
-from latticeviz.summation.sources import Sources
 
 # What one comb costs to evaluate, in single points.
 COMB_COST = 12
+TINY = float(np.finfo(float).tiny)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +20,13 @@ class Axis:
 
     combs: Combs
     mix: sparse.csr_array
+    is_plain: bool = False
+
+    @classmethod
+    def plain(cls, combs: Combs) -> "Axis":
+        """Each comb is a factor. Making a small sparse matrix takes longer than using it, so those are shared."""
+        size = len(combs)
+        return cls(combs, _small_identity(size) if size <= 256 else sparse.eye_array(size, format="csr"), True)
 
     def __len__(self) -> int:
         return self.mix.shape[0]
@@ -27,8 +34,8 @@ class Axis:
     def only(self, factors: Array) -> "Axis":
         if len(factors) == len(self):
             return self
-        if self._is_plain:
-            return Axis(self.combs[factors], _identity(len(factors)))
+        if self.is_plain:
+            return Axis.plain(self.combs[factors])
         starts, lengths = self.mix.indptr[factors], np.diff(self.mix.indptr)[factors]
         owner, place = ragged(lengths)
         entries = starts[owner] + place
@@ -36,10 +43,9 @@ class Axis:
         parts = self.mix.data[entries], columns, np.r_[0, np.cumsum(lengths)]
         return Axis(self.combs[combs], sparse.csr_array(parts, shape=(len(factors), len(combs))))
 
-    @cached_property
-    def _is_plain(self) -> bool:
-        mix = self.mix
-        return mix.nnz == len(self) and (mix.data == 1).all() and np.array_equal(mix.indices, np.arange(mix.shape[1]))
+    @property
+    def is_points(self) -> bool:
+        return self.cost == len(self.combs)
 
     @cached_property
     def _matrix(self) -> Array | sparse.csr_array:
@@ -47,7 +53,7 @@ class Axis:
 
     def factors(self, sums: Array) -> Array:
         """From sums over combs (terms, combs, n) to (terms, factors, n)."""
-        if self._is_plain:
+        if self.is_plain:
             return sums
         if len(self) * len(self.combs) <= 4096:
             return self._matrix @ sums
@@ -55,7 +61,7 @@ class Axis:
         return flat.reshape(len(self), len(sums), -1).transpose(1, 0, 2)
 
     def absolute(self) -> "Axis":
-        return Axis(self.combs, abs(self.mix))
+        return self if self.is_plain else Axis(self.combs, abs(self.mix))
 
     def with_points_for(self, which: Array) -> "Axis":
         """The same factors, with some combs replaced by their members."""
@@ -70,7 +76,13 @@ class Axis:
             mix = mix + sparse.csr_array((np.full(len(empty), 1e-100), (empty, 0 * empty)), shape=mix.shape)
         return Axis(combs, mix)
 
-    @property
+    def peaks(self, t: Array) -> Array:
+        """(terms, factors): a bound on each factor's absolute value anywhere."""
+        combs, mix = self.combs, self.mix
+        most = np.minimum(combs.count, 1 + np.sqrt(np.pi) / np.outer(t, combs.stride * combs.period))
+        return np.add.reduceat(np.abs(mix.data) * most[:, mix.indices], mix.indptr[:-1], axis=1)
+
+    @cached_property
     def cost(self) -> int:
         return len(self.combs) + (COMB_COST - 1) * int((self.combs.count > 1).sum())
 
@@ -106,75 +118,25 @@ class Assembly:
     def absolute(self) -> "Assembly":
         return Assembly(tuple(axis.absolute() for axis in self.axes), self.index, np.abs(self.weight))
 
-    def gaps(self, window: Array) -> tuple[Array, Array]:
-        """Each block's distance from a (3, 2) window along each axis, and its total absolute charge."""
-        extents = np.array([axis.extents[:, index] for axis, index in zip(self.axes, self.index, strict=True)])
-        gaps = np.maximum(np.maximum(extents[:, 0] - window[:, 1:], window[:, :1] - extents[:, 1]), 0)
-        return gaps, np.abs(self.weight) * extents[:, 2].prod(axis=0)
+    def turned(self, order: Array) -> "Assembly":
+        return Assembly(tuple(self.axes[axis] for axis in order), self.index[order], self.weight)
 
-
-def assemble(sources: Sources, thorough: bool) -> Assembly:
-    """Merge blocks that differ on one axis. Unless `thorough`, not where that makes many new factors."""
-    combs, index = zip(*(axis.distinct() for axis in sources.combs), strict=True)
-    axes = tuple(Axis(each, _identity(len(each))) for each in combs)
-    rows, block = group_rows(*index)
-    weight = np.bincount(block, sources.charge, len(rows))
-    assembly = Assembly(axes, np.array(index)[:, rows], weight).only(weight != 0)
-    for axis in range(3):
-        if len(assembly) > 1:
-            assembly = _merged(assembly, axis, thorough)
-    return replace(assembly, axes=tuple(_cheapest(axis) for axis in assembly.axes))
+    def reaching(self, weights: Array, widths: Array, window: Array, negligible: float) -> Array:
+        """(terms, blocks): whether a term of a block matters in a (3, 2) window. `widths` is t, (3 axes, terms)."""
+        # Per block: the squared gap along each axis, and minus the log of its absolute charge.
+        blocks, charge = np.empty((4, len(self))), np.abs(self.weight) * (len(weights) * len(self) / negligible)
+        for row, axis, index, (start, end) in zip(blocks, self.axes, self.index, window, strict=False):
+            low, high, mass = axis.extents
+            row[:] = np.square(np.maximum(np.maximum(low - end, start - high), 0))[index]
+            charge *= mass[index]
+        blocks[3] = -np.log(np.maximum(charge, TINY))
+        terms, room = np.vstack([widths**2, np.ones(len(weights))]).T, np.log(np.maximum(np.abs(weights), TINY))
+        reached = np.empty((len(weights), len(self)), bool)
+        for part in chunks(len(weights), len(self), 1e5):
+            np.less(terms[part] @ blocks, room[part, None], out=reached[part])
+        return reached
 
 
 @lru_cache(maxsize=256)
 def _small_identity(size: int) -> sparse.csr_array:
     return sparse.eye_array(size, format="csr")
-
-
-def _identity(size: int) -> sparse.csr_array:
-    """Making a sparse matrix takes longer than using a small one."""
-    return _small_identity(size) if size <= 256 else sparse.eye_array(size, format="csr")
-
-
-def _merged(assembly: Assembly, axis: int, thorough: bool) -> Assembly:
-    rows, block = group_rows(*np.delete(assembly.index, axis, axis=0))
-    old = assembly.axes[axis]
-    if len(rows) == len(assembly) or (not thorough and len(rows) > 0.6 * len(assembly) > 32):
-        return assembly
-    sums = sparse.csr_array((assembly.weight, (block, assembly.index[axis])), shape=(len(rows), len(old)))
-    sums.sort_indices()
-    starts = sums.indptr[:-1]
-    weight = np.maximum.reduceat(np.abs(sums.data), starts) * np.sign(sums.data[starts])
-    sums.data /= np.repeat(weight, np.diff(sums.indptr))
-    factors, factor = _distinct_rows(sums)
-    if not thorough and len(factors) > len(old) + 16:
-        return assembly
-    index = assembly.index[:, rows]
-    index[axis] = factor
-    new = Axis(old.combs, sums[factors] @ old.mix)
-    return Assembly(tuple(new if n == axis else each for n, each in enumerate(assembly.axes)), index, weight)
-
-
-def _distinct_rows(matrix: sparse.csr_array) -> tuple[Array, Array]:
-    """Rows that agree to rounding count as one. They are found by a fingerprint and then compared in full."""
-    prints = matrix @ np.cos(np.arange(matrix.shape[1]) ** 1.5 + 1)
-    order = np.argsort(prints, kind="stable")
-    new = np.r_[True, np.diff(prints[order]) > 1e-13]
-    model = np.empty(len(order), np.intp)
-    model[order] = order[new][np.cumsum(new) - 1]
-    differs = np.flatnonzero(abs(matrix - matrix[model]).sum(axis=1) > 1e-14)
-    model[differs] = differs
-    return used(model, len(model))
-
-
-def _cheapest(axis: Axis) -> Axis:
-    """Uneven combs must be listed. Short ones are if that is cheaper, as when they share their members."""
-    long = axis.combs.count > 1
-    if axis.combs.planes is not None:
-        return axis.with_points_for(long)
-    short = long & (axis.combs.count <= 512)
-    if not short.any() or axis.combs.count[short].sum() > 500_000:
-        return axis
-    if short.sum() <= 2 and axis.combs.count[short].min() > COMB_COST:
-        return axis
-    return min(axis, axis.with_points_for(short), key=lambda each: each.cost)

@@ -10,9 +10,6 @@ from latticeviz.summation import gauss
 from latticeviz.summation.combs import Combs, Probe
 from latticeviz.summation.line_sums import by_stride, neighbours, summed_by_term, whole_sums
 
-# Gauss–Legendre nodes that average a Gaussian over a cell to rounding level, up to each t · h.
-_SMOOTH = (2e-4, 2), (0.01, 3), (0.2, 5), (0.9, 9)
-
 
 @dataclass(frozen=True)
 class Cells:
@@ -86,7 +83,7 @@ def _shift_and_window(t: Array, phase: float, cell: Array, stride: Array, count:
     for row, width in zip(reference, t, strict=True):
         reached = slice(*np.searchsorted(left, [-gauss.FLAT / width - 1, gauss.FLAT / width]))
         row[:] = 0
-        row[reached] = gauss.integral(width * left[reached], width * (left[reached] + 1), width) / width
+        row[reached] = gauss.cell_averages(left[reached], width)
     sums = np.empty((len(t), len(cell), length))
     for n in range(len(cell)):
         window = reference[:, last.max() - last[n] : last.max() - cell[n] + length]
@@ -104,18 +101,27 @@ def _strided_sums(vectors: Array, stride: int, count: int, length: int) -> Array
     padded = np.zeros((len(vectors), (-(-length // stretch) + 1) * stretch))
     padded[:, : vectors.shape[1]] = vectors
     stretches = padded.reshape(len(vectors), -1, count, stride)
-    sums = np.cumsum(stretches[:, :-1, ::-1], axis=2)[:, :, ::-1]
-    sums[:, :, 1:] += np.cumsum(stretches[:, 1:, :-1], axis=2)
+    sums = _running(stretches[:, :-1, ::-1])[:, :, ::-1]
+    sums[:, :, 1:] += _running(stretches[:, 1:, :-1])
     return sums.reshape(len(vectors), -1)[:, :length]
+
+
+def _running(values: Array) -> Array:
+    """Running sums along the third of four axes. NumPy's own go through memory the slow way when the last is long."""
+    if values.shape[3] < 32:
+        return np.cumsum(values, axis=2)
+    sums = values.copy()
+    for place in range(1, sums.shape[2]):
+        sums[:, :, place] += sums[:, :, place - 1]
+    return sums
 
 
 def _integrated(combs: Combs, cells: Cells, t: Array) -> Array:
     sums = np.empty((len(t), len(combs), cells.count))
-    ends = [0, *np.searchsorted(t * cells.width, [limit for limit, _ in _SMOOTH])]
-    rules = [special.roots_legendre(nodes) for _, nodes in _SMOOTH]
+    ends = [0, *np.searchsorted(t * cells.width, [limit for limit, _ in gauss.SMOOTH])]
     for part in chunks(cells.count, 10 * len(t) * len(combs), 2e6):
         edges = np.arange(part.start, part.stop + 1)
-        for start, stop, (nodes, weights) in zip(ends, ends[1:], rules, strict=False):
+        for start, stop, (_, (nodes, weights)) in zip(ends, ends[1:], gauss.SMOOTH, strict=False):
             if stop > start:
                 probe = Probe.at(cells.lower, combs.period, (edges[:-1, None] + (nodes + 1) / 2).ravel() * cells.width)
                 values = whole_sums(combs, probe, t[start:stop])

@@ -17,8 +17,8 @@ class Probe:
     @classmethod
     def at(cls, x: Array | float, period: float, extra: Array | float = 0.0) -> "Probe":
         rest = np.fmod(x, period)
-        index, rest = np.broadcast_arrays(np.rint((x - rest) / period), rest + extra)
-        return cls(index, rest)
+        moved = np.asarray(rest + extra)
+        return cls(np.rint((x - rest) / period) + np.zeros(moved.shape), moved)
 
     def __len__(self) -> int:
         return len(self.rest)
@@ -58,6 +58,11 @@ class Combs:
         first, stride, count, offset = (np.concatenate([vars(self)[name], vars(other)[name]]) for name in fields)
         return Combs(self.period, first, stride, count, offset, self.planes)
 
+    @property
+    def key(self) -> tuple[object, ...]:
+        """Equal for equal even combs."""
+        return self.period, *(each.tobytes() for each in (self.first, self.stride, self.count, self.offset))
+
     def distinct(self) -> tuple["Combs", Array]:
         rows, group = group_rows(self.count, self.stride, self.first, self.offset)
         return self[rows], group
@@ -79,11 +84,18 @@ class Combs:
         low, high = self.member(0), self.member(self.count - 1)
         return low.index * self.period + low.rest, high.index * self.period + high.rest
 
+    def ways(self, probe: Probe) -> Array:
+        """From each comb's first member to each position: (combs, probe)."""
+        ways = probe.index - self.first[:, None].astype(float)
+        ways *= self.period
+        ways += probe.rest - self.offset[:, None]
+        return ways
+
     def nearest(self, probe: Probe) -> tuple[Array, Array]:
         """For even combs: the number of the member nearest to each position, and the way from it; (combs, probe)."""
-        cells, rest = probe.index - self.first[:, None], probe.rest - self.offset[:, None]
         if self.count.max(initial=1) == 1:
-            return np.zeros_like(rest), cells * self.period + rest
+            return np.zeros((len(self), len(probe))), self.ways(probe)
+        cells, rest = probe.index - self.first[:, None], probe.rest - self.offset[:, None]
         stride = self.stride[:, None]
         place = np.minimum(np.maximum(np.rint((cells + rest / self.period) / stride), 0), self.count[:, None] - 1)
         return place, (cells - place * stride) * self.period + rest

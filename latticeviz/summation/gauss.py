@@ -14,6 +14,9 @@ REACH, FLAT = 6.5, 15.0
 # Below this t · spacing, ten Euler–Maclaurin corrections reach rounding level.
 DENSE = 0.3
 CORRECTIONS = 10
+_LEGENDRE = special.roots_legendre(5)
+# Gauss–Legendre rules that average g over a cell to rounding level, up to each width of the cell.
+SMOOTH = tuple((limit, special.roots_legendre(nodes)) for limit, nodes in ((2e-4, 2), (0.01, 3), (0.2, 5), (0.9, 9)))
 
 _ORDERS = np.arange(CORRECTIONS + 1)
 # B_2j(½) / (2j)!, the coefficients of the midpoint rule's series.
@@ -67,13 +70,19 @@ def integral(low: Array, high: Array, width: Array) -> Array:
     return value
 
 
+def cell_averages(left: Array, width: float) -> Array:
+    """Of g(width · x) over the cells from `left` to left + 1."""
+    rule = next((rule for limit, rule in SMOOTH if width <= limit), None)
+    if rule is None:
+        return integral(width * left, width * (left + 1), np.asarray(width)) / width
+    nodes, weights = rule
+    return weights / 2 @ gaussian(width * (left + (nodes[:, None] + 1) / 2))
+
+
 def difference(low: Array, high: Array, width: Array) -> Array:
     """g(high) − g(low), with the width passed as for `integral`."""
     total = high + low
     return np.sign(total) * gaussian(np.minimum(np.abs(low), np.abs(high))) * np.expm1(-width * np.abs(total))
-
-
-_LEGENDRE = special.roots_legendre(5)
 
 
 def second_tail(z: Array) -> Array:

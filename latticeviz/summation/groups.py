@@ -9,15 +9,16 @@ from scipy.spatial import distance
 from latticeviz.arrays import EPS, Array, chunks
 from latticeviz.kernels.gaussians import GaussianSum
 from latticeviz.summation.accuracy import Scales
-from latticeviz.summation.assembly import Assembly, assemble
+from latticeviz.summation.assembly import Assembly
 from latticeviz.summation.combs import Probe
 from latticeviz.summation.line_sums import line_sums, whole_sums
+from latticeviz.summation.merging import assemble
 from latticeviz.summation.recent import RECENT
 from latticeviz.summation.sources import Part, Sources
 
 MAX_LISTED = 2_000_000
 # Rough nanoseconds for one site and one point.
-PAIR_COST = 8.0
+PAIR_COST = 4.0
 
 
 class Group:
@@ -101,16 +102,16 @@ def _by_blocks(
 def _by_sites(sites: Sources, probes: Sequence[Probe], scales: Scales, gradient: bool) -> Array:
     pairs = list(zip(sites.combs, probes, strict=True))
     if gradient or sites.farthest * EPS > 1e-3 * scales.tolerance * scales.hole:
-        ways = [combs.nearest(probe)[1] for combs, probe in pairs]
+        ways = [combs.ways(probe).T for combs, probe in pairs]
         r = np.sqrt(ways[0] ** 2 + ways[1] ** 2 + ways[2] ** 2)
     else:
         # Near the origin plain coordinates are exact enough, and several times quicker.
-        r = distance.cdist(sites.places, np.column_stack([p.index * c.period + p.rest for c, p in pairs]))
-    site, point = np.divmod(np.flatnonzero(r < 2 * scales.hole), r.shape[1])
+        r = distance.cdist(np.column_stack([p.index * c.period + p.rest for c, p in pairs]), sites.places)
+    point, site = np.divmod(np.flatnonzero(r < 2 * scales.hole), r.shape[1])
     close = [(p.index[point] - c.first[site]) * c.period + (p.rest[point] - c.offset[site]) for c, p in pairs]
     inside = (np.abs(close) < scales.hole).all(axis=0)
-    r[site[inside], point[inside]] = np.inf
+    r[point[inside], site[inside]] = np.inf
     if not gradient:
-        return (sites.charge @ scales.kernel(r))[None]
+        return (scales.kernel(r) @ sites.charge)[None]
     pull = scales.slope(r) / r
-    return np.array([sites.charge @ (pull * way) for way in ways])
+    return np.array([(pull * way) @ sites.charge for way in ways])

@@ -52,7 +52,7 @@ def line_sums(combs: Combs, probe: Probe, t: Array, slope: bool = False) -> tupl
 
 def whole_sums(combs: Combs, probe: Probe, t: Array) -> Array:
     if combs.count.max(initial=1) == 1:
-        return gauss.exponential(-(t[:, None, None] ** 2) * np.square(combs.nearest(probe)[1]))
+        return gauss.exponential(-(t[:, None, None] ** 2) * np.square(combs.ways(probe)))
     nearest, others, _ = line_sums(combs, probe, t)
     return np.add(nearest, others, out=others)
 

@@ -1,18 +1,18 @@
 """The potential of a scene."""
 
 import math
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from latticeviz.arrays import Array
+from latticeviz.arrays import Array, chunks
 from latticeviz.errors import BudgetError, InputError, shown
 from latticeviz.grid import Grid
 from latticeviz.lattice.scene import Scene
 from latticeviz.summation import defects, routes
-from latticeviz.summation.slices import Line
+from latticeviz.summation.slices.lines import Line
+from latticeviz.summation.slices.plan import slice_within
 from latticeviz.summation.solver import Solver
 from latticeviz.tensor.budget import Budget
 from latticeviz.tensor.canonical import Canonical
@@ -52,11 +52,6 @@ class Potential:
         """This potential minus the perfect crystal's, summed over the changes alone."""
         return self if self._solver.defects_only else self._defects
 
-    @cached_property
-    def _unturned(self) -> Solver:
-        own = self._solver
-        return Solver(self.scene, np.eye(3), own.defects_only) if own.frame.is_turned else own
-
     def _sample(self, points: ArrayLike, on_sites: bool = False, gradient: bool = False) -> Array:
         array = _coordinates("points", points)
         if array.size == 0:
@@ -90,23 +85,22 @@ class Potential:
             raise BudgetError(f"on_axes: found {size:.3g} points (the limit is {MAX_VALUES:,}); use canonical(grid)")
         if size == 0:
             return np.zeros(shape)
-        if self._solver.frame.is_turned and not self._unturned_pays(size):
-            return self.at(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3)).reshape(shape)
-        return self._unturned.on_lines([Line(axis) for axis in axes])
-
-    def _unturned_pays(self, points: int) -> bool:
-        """Whether more blocks in the scene's own axes beat fewer, taken point by point, in the crystal's."""
-        seconds = points * self._solver.cost_per_point() / 1e9
-        with suppress(BudgetError):
-            if seconds > 0.05 and self._unturned.factor_cost < 1e4 * seconds:
-                return True
-        if seconds > POINTWISE_SECONDS:
+        solver, seconds = self._solver, self._solver.seconds_at(size)
+        # In the scene's own axes a turned crystal has more blocks, and even counting them takes time.
+        worth_planning = seconds > 0.05 or not solver.frame.is_turned
+        if worth_planning and (planned := slice_within(seconds, solver, np.eye(3), [Line(axis) for axis in axes])):
+            return planned.values()
+        if seconds > POINTWISE_SECONDS and solver.frame.is_turned:
             raise BudgetError(
-                f"on_axes: this crystal lies askew to the axes, so {points:,} points would take an estimated "
+                f"on_axes: this crystal lies askew to the axes, so {size:,} points would take an estimated "
                 f"{seconds:,.0f} s (the limit is {POINTWISE_SECONDS:g} s); ask for at most "
-                f"{int(points * POINTWISE_SECONDS / seconds):,}, or give the cell with its vectors along the axes"
+                f"{int(size * POINTWISE_SECONDS / seconds):,}, or give the cell with its vectors along the axes"
             )
-        return False
+        values = np.empty(size)
+        for part in chunks(size, 1, 1e5):
+            index = np.unravel_index(np.arange(part.start, part.stop), shape)
+            values[part] = self.at(np.column_stack([axis[i] for axis, i in zip(axes, index, strict=True)]))
+        return values.reshape(shape)
 
     def energy(self) -> float:
         """½ Σ_{i≠j} q_i q_j p(r_ij). With a bulk surface, i runs over the crystal and j over its shell too."""
@@ -123,14 +117,15 @@ class Potential:
 
     def canonical(self, grid: Grid) -> Canonical:
         """The cell averages, as a sum of rank-one tensors."""
-        tensor = self._solver_on(grid).canonical(grid, Budget())
-        self._unturned.warn_if_vacant_cells_are_noisy(grid)
+        solver = self._solver_on(grid)
+        tensor = solver.canonical(grid, Budget())
+        solver.warn_if_vacant_cells_are_noisy(grid)
         return tensor
 
     def _solver_on(self, grid: Grid) -> Solver:
         if not isinstance(grid, Grid):
             raise InputError(f"grid: found {shown(grid)}; pass a Grid(lower, upper, shape)")
-        return self._unturned
+        return self._solver.along(np.eye(3))
 
     def tucker(
         self,

@@ -13,7 +13,6 @@ from latticeviz.kernels.gaussians import GaussianSum
 from latticeviz.summation.accuracy import Accuracy
 from latticeviz.summation.assembly import Assembly
 from latticeviz.summation.cell_sums import Cells, cell_sums, clearance
-from latticeviz.summation.slices import reaching
 from latticeviz.summation.smooth import SmoothCells
 from latticeviz.tensor.budget import Budget
 from latticeviz.tensor.canonical import Canonical
@@ -42,7 +41,7 @@ def reaching_blocks(
     """The blocks that matter on the grid, and which of their terms do: (terms, blocks)."""
     window, plans = np.array([grid.lower, grid.upper]).T, []
     for assembly in assemblies if len(gaussians) else ():
-        reached = reaching(assembly, gaussians.weights, np.array([gaussians.t] * 3), window, negligible)
+        reached = assembly.reaching(gaussians.weights, np.array([gaussians.t] * 3), window, negligible)
         if reached.any():
             blocks = reached.max(axis=0)
             plans.append((assembly.only(blocks), reached[:, blocks]))
@@ -60,8 +59,7 @@ def axis_vectors(assembly: Assembly, samplers: Sequence[Sampler], t: Array, budg
     vectors = []
     for axis, along in zip(assembly.axes, samplers, strict=True):
         budget.check()
-        combs = axis.combs
-        key = along, combs.period, *(each.tobytes() for each in (combs.first, combs.stride, combs.count, combs.offset))
+        combs, key = axis.combs, (along, axis.combs.key)
         if key not in sums:
             sums[key] = cell_sums(combs, along, t) if isinstance(along, Cells) else along.coordinates(combs, t)
         vectors.append(axis.factors(sums[key]))

@@ -13,7 +13,7 @@ from latticeviz.summation.sources import Sources
 
 MAX_BYTES = 48_000_000
 # Smaller slices cost too little to keep, and so never depend on what was asked before.
-MIN_VALUES = 10_000
+MIN_VALUES, MAX_VALUES = 10_000, MAX_BYTES // 32
 # Each step may drop a negligible part, so a slice is summed afresh after this many.
 MAX_STEPS = 64
 MAX_CHANGED_SITES = 100_000

@@ -1,7 +1,6 @@
-"""A scene's sources in one frame, and every way of sampling their potential in that frame."""
+"""A scene's sources in one frame, and their potential at points, their energy and their grid tensor."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import combinations_with_replacement
@@ -12,22 +11,24 @@ from latticeviz.arrays import EPS, Array
 from latticeviz.grid import Grid
 from latticeviz.kernels.gaussians import GaussianSum, for_points
 from latticeviz.kernels.radial import magnitude
-from latticeviz.lattice.frames import WORLD, best_frame, hashable
+from latticeviz.lattice.frames import WORLD, Axes, best_frame, hashable
 from latticeviz.lattice.scene import Scene, layout_of
-from latticeviz.summation import energy, recent
+from latticeviz.summation import energy
 from latticeviz.summation.accuracy import Accuracy, Scales
-from latticeviz.summation.assembly import Assembly, assemble
+from latticeviz.summation.assembly import Assembly
 from latticeviz.summation.combs import Combs, Probe
 from latticeviz.summation.contacts import Contacts, contacts, refuse_collisions
 from latticeviz.summation.groups import Group
 from latticeviz.summation.projection import grid_gaussians, project
-from latticeviz.summation.slices import Line, on_lines, window_of
 from latticeviz.summation.sources import Part, sources_of
 from latticeviz.tensor.budget import Budget
 from latticeviz.tensor.canonical import Canonical
 
 # A point this many d from a site is taken to mean the site.
 SNAP = 1e-3
+# Rough nanoseconds to find the sites close to a point.
+CONTACT_COST = 300.0
+KEPT_FRAMES = 3
 
 
 class Solver:
@@ -35,11 +36,13 @@ class Solver:
         """It works along the rows of `axes`, or else in the crystal's best frame."""
         self.scene, self.scales, layout = scene, Scales.of(scene), layout_of(scene)
         self.defects_only = defects_only
+        self._in_frames: dict[Axes, Solver] = {}
         self.frame = WORLD if axes is None else replace(WORLD, axes=axes)
         if scene.crystal:
             self.frame = best_frame(scene.crystal, self.scales.slack, None if axes is None else hashable(axes))
         self.sources = sources_of(layout, self.frame, self.scales.spacing, defects_only)
-        if not defects_only:
+        # A cluster's spacing is that of its closest pair, so none is closer.
+        if scene.crystal and not defects_only:
             refuse_collisions(self.sources, self.scales.spacing, self.frame.axes)
         charges = np.r_[list(layout.census), self.sources.charge[self.sources.part == Part.SHELL]]
         one_signed = not defects_only and bool((charges >= 0).all() or (charges <= 0).all())
@@ -47,8 +50,18 @@ class Solver:
         frame, perfect = self.frame, self.sources[self.sources.part <= Part.SHELL]
         # An edit may take whole sub-lattices out of the perfect crystal, so the key says which are left.
         left = np.unique(perfect.family[perfect.part == Part.CRYSTAL]).tobytes(), defects_only
-        self._key = scene.crystal, frame.axes.tobytes(), frame.along, frame.diagonals, self.scales.spacing, left
-        self.groups = [Group(perfect, self._key), self._group(Part.BOXES), self._group(Part.SCATTERED)]
+        self.crystal_key = scene.crystal, frame.axes.tobytes(), frame.along, frame.diagonals, self.scales.spacing, left
+        self.groups = [Group(perfect, self.crystal_key), self._group(Part.BOXES), self._group(Part.SCATTERED)]
+
+    def along(self, axes: Array) -> "Solver":
+        """The same sources in the frame of the rows of `axes`."""
+        if np.array_equal(axes, self.frame.axes):
+            return self
+        known, key = self._in_frames, hashable(axes)
+        if key not in known:
+            solver = Solver(self.scene, axes, self.defects_only)
+            self._in_frames = known = dict([*known.items(), (key, solver)][-KEPT_FRAMES:])
+        return known[key]
 
     def _group(self, part: Part) -> Group:
         return Group(self.sources[self.sources.part == part])
@@ -116,56 +129,11 @@ class Solver:
         near = min(self.scales.core, self.scales.hole)
         return for_points(self.accuracy.target(window, near), near)
 
-    def cost_per_point(self) -> float:
-        """Of `at`, in rough nanoseconds."""
+    def seconds_at(self, points: int) -> float:
+        """A rough estimate of what `at` takes."""
         terms = len(self._outside_holes(self.accuracy.bounds, 1))
-        return sum(min(group.cost_per_point(terms)) for group in self.groups if len(group.sources))
-
-    @property
-    def factor_cost(self) -> int:
-        """What the time of `on_lines` goes by: the 1-D factors, counted in single points."""
-        return sum(axis.cost for each in self.assemblies for axis in each.axes)
-
-    def on_lines(self, lines: Sequence[Line], check: Callable[[], object] = tuple) -> Array:
-        """`check` is called now and then, and may raise to stop the work."""
-        window, accuracy = window_of(lines), self.accuracy
-        gaussians = self.gaussians_for(window)
-        values = self._summed_or_updated(lines, gaussians, check)
-        blurred = any(line.blur for line in lines)
-        if not blurred and accuracy.vacancies_lose_digits(float(np.abs(gaussians.weights).sum())):
-            self._mend_vacancies(values, lines, gaussians)
-        if accuracy.may_lose_digits:
-            marks = [np.unique([line.x.min(), line.middle, line.x.max()]) for line in lines]
-            points = np.stack(np.meshgrid(*marks), axis=-1).reshape(-1, 3)
-            accuracy.warn_if_noisy(values, float(np.max(self.rounding(self.sources.probes(points), gaussians))))
-        return values
-
-    def _summed_or_updated(self, lines: Sequence[Line], gaussians: GaussianSum, check: Callable[[], object]) -> Array:
-        negligible, size = self.accuracy.negligible, math.prod(len(line.x) for line in lines)
-        # Taking an ion away again must not leave its peak's rounding behind.
-        noise = recent.MAX_STEPS * EPS * self.scales.largest_charge * float(np.abs(gaussians.weights).sum())
-        if not recent.MIN_VALUES <= size <= recent.MAX_BYTES / 32 or noise > negligible:
-            return on_lines(self.assemblies, gaussians, lines, negligible, check)
-        key = gaussians, self._key, *((line.x.tobytes(), line.blur) for line in lines)
-        defects, entry = self.sources[self.sources.part >= Part.BOXES], recent.RECENT.get(key)
-        if entry and (change := recent.change_since(entry, defects)) is not None:
-            assemblies = [assemble(change, thorough=False)] if len(change) else []
-            values = on_lines(assemblies, gaussians, lines, negligible / recent.MAX_STEPS, check)
-            entry = recent.Summed(defects, np.add(values, entry.values, out=values), entry.steps + len(assemblies))
-        else:
-            entry = recent.Summed(defects, on_lines(self.assemblies, gaussians, lines, negligible, check))
-        recent.RECENT.put(key, entry)
-        return entry.values.copy(order="K")
-
-    def _mend_vacancies(self, values: Array, lines: Sequence[Line], gaussians: GaussianSum) -> None:
-        """Close to a vacancy, it and its site cancel badly. Those few points are done one by one."""
-        scales = self.scales
-        narrow = gaussians[gaussians.t * scales.spacing > 1]
-        narrow = GaussianSum(np.abs(narrow.weights), narrow.t)
-        gross = on_lines([each.absolute() for each in self.assemblies], narrow, lines, scales.scale)
-        where = np.nonzero(20 * EPS * gross > scales.tolerance * np.maximum(np.abs(values), scales.scale))
-        if len(where[0]):
-            values[where] = self.at(np.stack([line.x[i] for line, i in zip(lines, where, strict=True)], axis=1))
+        each = sum(min(group.cost_per_point(terms)) for group in self.groups if len(group.sources))
+        return 1e-3 + points * (each + CONTACT_COST) / 1e9
 
     def energy(self, seconds: float) -> float:
         scales, crystal = self.scales, self.scene.crystal

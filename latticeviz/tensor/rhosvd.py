@@ -179,7 +179,8 @@ def _smallest_ranks(core: Array, allowed_square: float) -> list[int]:
     ranks = list(core.shape)
     while True:
         kept = core[: ranks[0], : ranks[1], : ranks[2]]
-        faces = [float(np.square(np.moveaxis(kept, m, 0)[-1]).sum()) if ranks[m] > 1 else math.inf for m in range(3)]
+        outer = kept[-1], kept[:, -1], kept[:, :, -1]
+        faces = [float(np.vdot(face, face)) if rank > 1 else math.inf for face, rank in zip(outer, ranks, strict=True)]
         if min(faces) > allowed_square:
             return ranks
         allowed_square -= min(faces)

@@ -61,11 +61,14 @@ def shortened(matrix: Array) -> tuple[Array, Callable[[Array], Array]]:
     if 2.0 * rows * columns**2 > BRIEF_FLOPS:
         basis, triangle = np.linalg.qr(matrix)
         return triangle, lambda small: basis @ small
-    reflectors, blocks, _ = lapack.dgeqrt(min(32, columns), matrix)
+    # As one block, Q = I − V T Vᵀ. Only its first columns are wanted, and those take a single long product.
+    reflectors, block, _ = lapack.dgeqrt(columns, matrix)
+    top = reflectors[:columns]
+    triangle, top[:] = np.triu(top), np.tril(top, -1) + np.eye(columns)
 
     def lift(small: Array) -> Array:
-        padded = np.zeros((rows, small.shape[1]), order="F")
-        padded[:columns] = small
-        return lapack.dgemqrt(reflectors, blocks, padded, overwrite_c=True)[0]
+        lifted = (small.T @ top @ -np.triu(block).T @ reflectors.T).T
+        lifted[:columns] += small
+        return lifted
 
-    return np.triu(reflectors[:columns]), lift
+    return triangle, lift

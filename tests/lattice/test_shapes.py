@@ -11,7 +11,8 @@ from latticeviz.lattice.picks import _words
 from latticeviz.lattice.sites import point_defects
 from latticeviz.lattice.supercell import rectangular
 from latticeviz.summation.potential import solver_of
-from latticeviz.summation.slices import Line
+from latticeviz.summation.slices.lines import Line
+from latticeviz.summation.slices.plan import Slice
 from latticeviz.summation.solver import Solver
 
 KINDS = ["box", "hexagonal", "fcc", "triclinic", "monoclinic", "turned", "bcc"]
@@ -130,7 +131,7 @@ def test_primitive_fcc_has_rows_along_its_cubic_axes():
     solver, x = Solver(scene, np.eye(3)), np.linspace(-1.1, 26, 9)
     assert len(solver.sources) < scene.site_count / 3
     want = lv.DirectSum(scene).at(np.stack(np.meshgrid(x, x, x, indexing="ij"), axis=-1))
-    assert solver.on_lines([Line(x)] * 3).ravel() == pytest.approx(want, abs=1e-6)
+    assert Slice(solver, [Line(x)] * 3).values().ravel() == pytest.approx(want, abs=1e-6)
 
 
 def test_a_slice_that_would_take_hours_is_refused():

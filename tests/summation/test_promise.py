@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scenes import (
     KERNELS,
+    by_products,
     caesium_chloride,
     cell,
     crystal,
@@ -57,7 +58,7 @@ def test_lennard_jones_beside_vacancies_and_displaced_sites(shift):
     assert_kept(scene)
     line = 2 + np.array([-0.2, -1e-3, 0, 0.1])
     points = np.stack(np.meshgrid([2.3, 3.4], line, line, indexing="ij"), axis=-1).reshape(-1, 3)
-    got = lv.solve(scene).on_axes([2.3, 3.4], line, line).ravel()
+    got = by_products(lv.solve(scene), ([2.3, 3.4], line, line)).ravel()
     assert excess(got, lv.DirectSum(scene).at(points), scale(scene), 1e-9) <= 1
 
 
@@ -65,7 +66,7 @@ def test_lennard_jones_beside_vacancies_and_displaced_sites(shift):
 def test_the_middle_of_a_vacancy(name):
     scene = cubic([5, 5, 5], kernel=kernel(name), tolerance=1e-9).remove(cells=cell(2, 2, 2))
     potential, want = lv.solve(scene), lv.DirectSum(scene).at([[2, 2, 2]])
-    for got in potential.at([[2, 2, 2]]), potential.at_sites([[2, 2, 2]]), potential.on_axes(2, 2, 2).ravel():
+    for got in potential.at([[2, 2, 2]]), potential.at_sites([[2, 2, 2]]), by_products(potential, [[2]] * 3).ravel():
         assert excess(got, want, scale(scene), 1e-9) <= 1
 
 

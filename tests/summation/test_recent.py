@@ -3,7 +3,8 @@ import pytest
 from scenes import cell, excess, outside_cores, random_box, random_scene, rock_salt, scale
 
 import latticeviz as lv
-from latticeviz.summation import recent, solver
+from latticeviz.summation import recent
+from latticeviz.summation.slices import plan
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -27,9 +28,9 @@ def test_one_more_vacancy_sums_one_block(monkeypatch):
     scene, x = rock_salt([8, 8, 8]).remove(random={"seed": 1, "count": 50}), np.linspace(0, 15, 128)
     recent.RECENT.clear()
     lv.solve(scene).on_axes(x, x, [7.3])
-    blocks, original = [], solver.on_lines
+    blocks, original = [], plan.LevelledSum
     monkeypatch.setattr(
-        solver, "on_lines", lambda parts, *rest: blocks.extend(map(len, parts)) or original(parts, *rest)
+        plan, "LevelledSum", lambda parts, *rest: blocks.extend(map(len, parts)) or original(parts, *rest)
     )
     lv.solve(scene.remove(cells=cell(3, 3, 3), basis=[0])).on_axes(x, x, [7.3])
     assert blocks == [1]

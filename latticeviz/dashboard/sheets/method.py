@@ -18,7 +18,6 @@ from latticeviz.lattice.scene import scene_units
 from latticeviz.summation.potential import Potential, solver_of
 from latticeviz.summation.projection import grid_gaussians
 from latticeviz.summation.routes import assembled_tucker
-from latticeviz.summation.views import solver_in
 from latticeviz.tensor.budget import Budget
 from latticeviz.tensor.canonical import shared_vectors
 from latticeviz.tensor.qtt import qtt
@@ -120,7 +119,7 @@ def _formats(reduced: Reduced, budget: Budget) -> Element:
 def build(reduced: Reduced, axis: int, budget: Budget) -> Sheet:
     vectors, tucker = shared_vectors(reduced.canonical)[0][axis], reduced.tucker
     # The crystal's own come first, from the widest Gaussian to the narrowest.
-    solver = solver_in(reduced.potential, np.eye(3))
+    solver = solver_of(reduced.potential).along(np.eye(3))
     terms = len(grid_gaussians(solver.assemblies, solver.accuracy, reduced.grid))
     own = min(vectors.shape[1], terms * len(solver.assemblies[0].axes[axis]) if solver.assemblies else 1)
     picks = np.unique(np.linspace(0, own - 1, 7)[1:-1].round().astype(int))

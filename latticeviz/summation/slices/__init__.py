@@ -1,0 +1,1 @@
+"""The potential on a product of three lists of coordinates, by matrix products."""

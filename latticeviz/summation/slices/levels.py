@@ -1,0 +1,70 @@
+"""The sum in levels: wide Gaussians on a few Chebyshev nodes, narrower ones on more, the rest on every point."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+
+from latticeviz.arrays import Array
+from latticeviz.kernels.gaussians import GaussianSum
+from latticeviz.summation.assembly import Assembly
+from latticeviz.summation.combs import Probe
+from latticeviz.summation.slices.lines import Line
+from latticeviz.summation.slices.products import Products
+from latticeviz.summation.slices.summands import Summand
+
+# For so few factors, counted in single points, interpolation costs more than it saves.
+FEW_FACTORS = 9
+
+
+class LevelledSum:
+    """A plan for the sum. Its axes are in `order`: the shortest is looped over, and the two others make matrices."""
+
+    def __init__(
+        self, assemblies: Sequence[Assembly], gaussians: GaussianSum, lines: Sequence[Line], negligible: float
+    ) -> None:
+        self._order = order = np.argsort([len(line.x) for line in lines], kind="stable")
+        order[1:].sort()
+        self._lines = [lines[axis] for axis in order]
+        widths = np.array([line.widened(gaussians.t) for line in self._lines])
+        weights = gaussians.weights * (widths / gaussians.t).prod(axis=0)
+        nodes = np.array([line.node_counts(t) for line, t in zip(self._lines, widths, strict=True)])
+        nodes *= sum(axis.cost for each in assemblies for axis in each.axes) > FEW_FACTORS
+        self._summands = [Summand(each.turned(order), weights, widths, self._lines, negligible) for each in assemblies]
+        starts = np.flatnonzero(np.diff(nodes, prepend=-1).any(axis=0))
+        self._levels = [
+            (terms, nodes[:, terms[0]].tolist())
+            for terms in np.split(np.arange(len(gaussians)), starts[1:])
+            if any(each.reached[terms].any() for each in self._summands)
+        ]
+
+    def _shape(self, nodes: Sequence[int]) -> list[int]:
+        return [count or len(line.x) for count, line in zip(nodes, self._lines, strict=True)]
+
+    def nanoseconds(self) -> float:
+        """A rough estimate."""
+        levels = self._levels
+        return sum(each.nanoseconds(terms, self._shape(nodes)) for terms, nodes in levels for each in self._summands)
+
+    def values(self, check: Callable[[], object] = tuple) -> Array:
+        """(len x, len y, len z). `check` is called now and then, and may raise to stop the work."""
+        lines, levels = self._lines, self._levels
+        # Like lines get one probe and one interpolation, and share their 1-D sums if their combs are alike too.
+        models = 0, 1, 1 if lines[1].is_like(lines[2]) else 2
+        probe = cache(lambda model, period, nodes: lines[model].probe(period, nodes))
+        interpolation = cache(lambda model, nodes, finer: lines[model].interpolation(nodes, finer))
+        if not levels or any(levels[-1][1]):
+            levels = [*levels, (np.arange(0), [0, 0, 0])]
+        values, previous = None, levels[0][1]
+        # From the widest Gaussians on: what has been summed is carried to the next finer nodes, and added to there.
+        for terms, nodes in levels:
+            total = Products(self._shape(nodes))
+            if values is not None:
+                total.add_refined(values, [interpolation(*each) for each in zip(models, previous, nodes, strict=True)])
+            for summand in self._summands:
+                if summand.reached[terms].any():
+                    probes: list[Probe] = [probe(*each) for each in zip(models, summand.periods, nodes, strict=True)]
+                    summand.add_to(total, terms, probes, check)
+            values, previous = total.summed(), nodes
+        assert values is not None
+        return values.transpose(np.argsort(self._order))

@@ -1,0 +1,160 @@
+"""One assembly's share of a slice: which terms of which blocks matter, and their rows in the matrix products."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from scipy import sparse
+
+from latticeviz.arrays import Array, chunks, ragged, used
+from latticeviz.summation import gauss
+from latticeviz.summation.assembly import Assembly, Axis
+from latticeviz.summation.combs import Combs, Probe
+from latticeviz.summation.line_sums import whole_sums
+from latticeviz.summation.slices.lines import Line, window_of
+from latticeviz.summation.slices.products import Products
+
+# So few planes get their 1-D sums beforehand, all terms at once.
+FEW_PLANES = 8
+
+
+class Summand:
+    """The first axis runs across the planes, the second down their rows and the third along their columns."""
+
+    def __init__(
+        self, assembly: Assembly, weights: Array, widths: Array, lines: Sequence[Line], negligible: float
+    ) -> None:
+        self._assembly, self._weights, self._widths = assembly, weights, widths
+        self._share = negligible / max(len(weights), 1)
+        self.periods = [axis.combs.period for axis in assembly.axes]
+        self.reached = assembly.reaching(weights, widths, window_of(lines), negligible)
+        self._across: Array | None = None
+        across, terms = assembly.axes[0], np.flatnonzero(self.reached.any(axis=1))
+        planes = len(lines[0].x)
+        if len(terms) and planes <= FEW_PLANES and len(weights) * planes * (across.cost + len(across)) <= 2e6:
+            self._across = np.zeros((len(weights), len(across), planes))
+            self._across[terms] = _factors(across, lines[0].probe(self.periods[0], 0), widths[0, terms])
+            if not across.is_points and self.reached.size <= 1e5:
+                self.reached &= self._largest(self._across) > self._share / len(assembly)
+
+    def _largest(self, across: Array) -> Array:
+        """A bound on each (term, block). Inside a neutral crystal, most wide terms cancel across the planes."""
+        assembly = self._assembly
+        bound = np.abs(np.outer(self._weights, assembly.weight)) * np.abs(across).max(axis=2)[:, assembly.index[0]]
+        for axis, index, t in zip(assembly.axes[1:], assembly.index[1:], self._widths[1:], strict=True):
+            bound *= axis.peaks(t)[:, index]
+        return bound
+
+    def _is_paired(self, terms: Array) -> Array:
+        """Whether each term is summed block by block. If its blocks outnumber the factors, those are shared."""
+        _, rows, columns = self._assembly.axes
+        if self._across is None or not (rows.is_points and columns.is_points):
+            return np.zeros(len(terms), bool)
+        fewest = min(len(axis) ** 2 / axis.mix.nnz for axis in (rows, columns))
+        return np.count_nonzero(self.reached[terms], axis=1) <= fewest
+
+    def nanoseconds(self, terms: Array, shape: Sequence[int]) -> float:
+        assembly, (planes, height, width) = self._assembly, shape
+        blocks = np.count_nonzero(self.reached[terms], axis=1)
+        factors = [np.minimum(blocks, len(axis)) for axis in assembly.axes]
+        sums = np.multiply([axis.cost / len(axis) for axis in assembly.axes], shape) @ factors
+        products = np.minimum(*factors[1:]) * height * width / 20 + blocks * (10 + min(height, width) / 4)
+        return float((6 * sums + planes * products).sum()) + 3e5 * bool(blocks.any())
+
+    def add_to(self, total: Products, terms: Array, probes: Sequence[Probe], check: Callable[[], object]) -> None:
+        terms = terms[self.reached[terms].any(axis=1)]
+        paired = self._is_paired(terms)
+        if paired.any():
+            self._add_pairs(total, terms[paired], probes, check)
+        for band, blocks, needed in self._bands(terms[~paired], probes):
+            check()
+            self._add_band(total, band, blocks, needed, probes)
+
+    def _add_pairs(self, total: Products, terms: Array, probes: Sequence[Probe], check: Callable[[], object]) -> None:
+        assembly, across = self._assembly, self._across
+        assert across is not None
+        length = sum(len(probes[n]) * assembly.axes[n].mix.nnz / len(assembly.axes[n]) for n in (1, 2))
+        for some in chunks(len(terms), len(assembly), 1e6):
+            place, every = np.nonzero(self.reached[terms[some]])
+            negligible = self._share * (some.stop - some.start) / len(every)
+            for part in chunks(len(every), length, 4e5):
+                check()
+                term, block = terms[some][place[part]], every[part]
+                rows, columns = (
+                    _point_factors(assembly.axes[n], assembly.index[n, block], probes[n], self._widths[n, term])
+                    for n in (1, 2)
+                )
+                strengths = across[term, assembly.index[0, block]].T * (self._weights[term] * assembly.weight[block])
+                for plane, strength in enumerate(strengths):
+                    total.add_banded(plane, rows, columns * strength[:, None], negligible * len(term))
+
+    def _bands(self, terms: Array, probes: Sequence[Probe]) -> Iterator[tuple[Array, Array, Assembly]]:
+        """Runs of terms that are few enough to hold in memory, each with the blocks that it needs."""
+        assembly, reached = self._assembly, self.reached
+        while len(terms):
+            blocks = np.flatnonzero(reached[terms].any(axis=0))
+            needed = assembly if len(blocks) == len(assembly) else assembly.only(blocks)
+            size = len(needed) + sum(axis.cost * len(probe) for axis, probe in zip(needed.axes, probes, strict=True))
+            count = max(1, int((1e6 if len(needed) > 4 else 4e6) / size))
+            if len(needed) > 4:
+                count = min(count, max(2, int((np.count_nonzero(reached[terms], axis=1) > len(needed) / 2).sum())))
+            if size > 8e6 and len(needed) > 1:
+                for part in chunks(len(needed), size, 4e6 * len(needed)):
+                    yield terms[:1], blocks[part], assembly.only(blocks[part])
+            else:
+                yield terms[:count], blocks, needed
+            terms = terms[count:]
+
+    def _add_band(self, total: Products, band: Array, blocks: Array, needed: Assembly, probes: Sequence[Probe]) -> None:
+        axes, index, widths = needed.axes, needed.index, self._widths[:, band]
+        if self._across is None:
+            across, own = _factors(axes[0], probes[0], widths[0]), index[0]
+        else:
+            across, own = self._across[band], self._assembly.index[0, blocks]
+        sums = whole_sums(axes[1].combs, probes[1], widths[1])
+        rows = axes[1].factors(sums)
+        if probes[1] is not probes[2] or axes[1].combs.key != axes[2].combs.key:
+            sums = whole_sums(axes[2].combs, probes[2], widths[2])
+        columns = axes[2].factors(sums)
+        for plane in range(total.planes):
+            strength = (self._weights[band, None] * across[:, :, plane]).take(own, axis=1) * needed.weight
+            if rows.shape[1] <= 2 * columns.shape[1]:
+                left, right = rows, _gathered(strength, index[1], rows.shape[1], index[2], columns)
+            else:
+                left, right = _gathered(strength, index[2], columns.shape[1], index[1], rows), columns
+            left, right = left.reshape(-1, left.shape[2]), right.reshape(-1, right.shape[2])
+            total.add_banded(plane, left, right, self._share * len(band))
+
+
+def _factors(axis: Axis, probe: Probe, t: Array) -> Array:
+    return axis.factors(whole_sums(axis.combs, probe, t))
+
+
+def _point_factors(axis: Axis, factors: Array, probe: Probe, t: Array) -> Array:
+    """(m, probe): factor factors[n] at the width t[n], on an axis of single points."""
+    mix = axis.mix
+    if axis.is_plain:
+        return _point_gaussians(axis.combs, factors, probe, t)
+    lengths = np.diff(mix.indptr)[factors]
+    owner, place = ragged(lengths)
+    entries = mix.indptr[factors][owner] + place
+    parts = mix.data[entries], np.arange(len(entries)), np.r_[0, np.cumsum(lengths)]
+    return np.asarray(sparse.csr_array(parts) @ _point_gaussians(axis.combs, mix.indices[entries], probe, t[owner]))
+
+
+def _point_gaussians(combs: Combs, which: Array, probe: Probe, t: Array) -> Array:
+    distinct, which = used(which, len(combs))
+    exponents = np.square(combs[distinct].ways(probe)).take(which, axis=0)
+    exponents *= -np.square(t)[:, None]
+    return gauss.exponential(exponents)
+
+
+def _gathered(strength: Array, target: Array, targets: int, source: Array, factors: Array) -> Array:
+    """For each term, Q @ factors, where Q[target[n], source[n]] adds up strength[term, n]."""
+    terms, sources, length = factors.shape
+    term = np.arange(terms)[:, None]
+    if targets * sources <= 16 * len(target) + 256:
+        cell = ((term * targets + target) * sources + source).ravel()
+        return np.bincount(cell, strength.ravel(), terms * targets * sources).reshape(terms, targets, -1) @ factors
+    places = (term * targets + target).ravel(), (term * sources + source).ravel()
+    matrix = sparse.coo_array((strength.ravel(), places), shape=(terms * targets, terms * sources))
+    return (matrix @ factors.reshape(-1, length)).reshape(terms, targets, length)
