@@ -12,7 +12,9 @@ from typing import Any
 
 import panel as pn
 from bokeh.settings import settings
+from panel.io.application import build_applications
 
+from latticeviz.dashboard.arrivals import Turnstile
 from latticeviz.dashboard.shell import Shell, dashboard
 from latticeviz.dashboard.visitors import share_one_heap
 from latticeviz.errors import InputError, shown
@@ -50,15 +52,17 @@ def server_for(
 ) -> Any:
     """Listening, but not yet started."""
     port = _free_port(port, address)
+    # Built here and not by `serve`, whose own list of documents would keep every page that was ever opened.
+    applications = build_applications(page, title="latticeviz", location=False)
+    applications["/"].add(Turnstile())
     return pn.serve(
-        page,
+        applications,
         port=port,
         address=address,
         websocket_origin=origins_for(address, port, allowed),
-        title="latticeviz",
         unused_session_lifetime_milliseconds=1000 * LINGER_SECONDS,
         check_unused_sessions_milliseconds=1000,
-        **dict.fromkeys(("show", "start", "verbose", "location"), False),
+        **dict.fromkeys(("show", "start", "verbose"), False),
     )
 
 

@@ -18,7 +18,8 @@ from latticeviz.dashboard.keys import SHORTCUTS
 from latticeviz.dashboard.link import link_parts
 from latticeviz.dashboard.markup import Element, Handler, Problem, button, element, flatten, shows_beside
 from latticeviz.dashboard.panels.page import choices, page
-from latticeviz.dashboard.plots.board import Board, Update
+from latticeviz.dashboard.plots.board import Board
+from latticeviz.dashboard.plots.deferred import Update
 from latticeviz.dashboard.results import Results
 from latticeviz.dashboard.store import Store
 from latticeviz.dashboard.worker import INPUT, SLOW, Lane

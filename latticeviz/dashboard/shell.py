@@ -13,7 +13,8 @@ from panel.custom import Children, JSComponent
 from threadpoolctl import threadpool_limits
 
 from latticeviz.dashboard.messages import MAX_UPLOAD_BYTES
-from latticeviz.dashboard.plots.board import Board, Update
+from latticeviz.dashboard.plots.board import Board
+from latticeviz.dashboard.plots.deferred import Update
 from latticeviz.dashboard.session import Session
 from latticeviz.dashboard.visitors import MAX_VISITORS, VISITORS
 from latticeviz.io.presets import ASSETS, OPENING, preset

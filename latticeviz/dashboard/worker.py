@@ -12,6 +12,8 @@ log = logging.getLogger("latticeviz")
 LONG_SECONDS, HEAVY_SECONDS = 0.5, 1.0
 # Work done this long ago counts half when turns are given out.
 HALF_LIFE = 5.0
+# A second of waiting cancels this much work, or a stream of newcomers, who have had none, would starve the others.
+WAITING_CREDIT = 1.0
 
 
 class Pool:
@@ -44,6 +46,13 @@ class Pool:
         """Whether several lanes are waiting for a turn."""
         return len(self._waiting) > 1
 
+    @property
+    def is_busy(self) -> bool:
+        """Whether a task is waiting or running, those of heavy lanes aside."""
+        with self._changed:
+            now = time.monotonic()
+            return any(lane.usage(now) < HEAVY_SECONDS for lane in (*self._waiting, *self._running))
+
     def _short(self, now: float) -> int:
         running = self._running.items()
         return sum(now - start < LONG_SECONDS and lane.usage(now) < HEAVY_SECONDS for lane, start in running)
@@ -62,7 +71,7 @@ class Pool:
         with self._changed:
             while not self._may_start(now := time.monotonic()):
                 self._changed.wait(LONG_SECONDS / 4 if self._waiting else None)
-            lane = min(self._waiting, key=lambda each: each.usage(now))
+            lane = min(self._waiting, key=lambda each: each.usage(now) - WAITING_CREDIT * (now - self._waiting[each]))
             self._running[lane] = self._started = now
             del self._waiting[lane]
         # Processor time, or on a busy server every lane would look heavy.

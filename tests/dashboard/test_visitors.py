@@ -11,16 +11,17 @@ import weakref
 from pathlib import Path
 from types import SimpleNamespace
 
+import panel as pn
 import pytest
 from tornado.httpclient import HTTPClientError
 
 import latticeviz as lv
 from latticeviz.cli import serve
-from latticeviz.dashboard import history, inbox, link, shell, visitors
+from latticeviz.dashboard import arrivals, history, inbox, link, shell, visitors
 from latticeviz.dashboard.downloads import MAX_DOWNLOADS, check_queue
 from latticeviz.dashboard.lessons.files import library
 from latticeviz.dashboard.plots.board import Board
-from latticeviz.dashboard.server import origins_for
+from latticeviz.dashboard.server import origins_for, server_for
 from latticeviz.dashboard.session import Session
 from latticeviz.dashboard.store import Download, Store
 from latticeviz.dashboard.worker import Lane, Pool
@@ -63,6 +64,69 @@ def test_visitors_of_one_server_see_only_their_own_scenes(monkeypatch):
 
     with server(["--allow-origin", "class.test"]) as (address, _):
         asyncio.run(lesson(address))
+
+
+def test_the_server_keeps_no_document_of_a_visitor_who_has_left(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
+    monkeypatch.setattr("latticeviz.dashboard.server.LINGER_SECONDS", 1)
+    from visitor import Visitor
+
+    documents = []
+
+    def page():
+        documents.append(weakref.ref(pn.state.curdoc))
+        return shell.dashboard()
+
+    async def visit():
+        server = server_for(page, 0)
+        server.start()
+        try:
+            visitor = await Visitor().arrive(f"http://127.0.0.1:{server.port}/")
+            await visitor.current()
+            visitor.leave()
+            for _ in range(60):
+                await asyncio.sleep(0.5)
+                gc.collect()
+                if not any(each() for each in documents):
+                    return True
+        finally:
+            server.stop()
+
+    assert asyncio.run(visit())
+    assert documents
+
+
+def test_a_new_page_waits_for_the_clicks_of_those_already_here(monkeypatch):
+    monkeypatch.setattr(arrivals, "PATIENCE", 60)
+    answered = threading.Event()
+
+    async def arrive():
+        Lane(arrivals.QUICK).add(answered.wait)
+        entering = asyncio.create_task(arrivals.Turnstile().on_session_created(None))
+        await asyncio.sleep(0.2)
+        waited = not entering.done()
+        answered.set()
+        await entering
+        return waited
+
+    assert asyncio.run(arrive())
+
+
+def test_newcomers_do_not_starve_a_lane_that_has_worked():
+    pool, served, done = Pool("test", 1, 1), threading.Event(), threading.Event()
+    old, newcomers = Lane(pool), iter(range(1000))
+
+    def newcomer():
+        if served.is_set() or next(newcomers, None) is None:
+            done.set()
+        else:
+            Lane(pool).add(newcomer)
+            time.sleep(0.01)
+
+    old.add(lambda: (sum(range(10**6)), Lane(pool).add(newcomer)))
+    old.add(served.set)
+    assert done.wait(60)
+    assert next(newcomers, None) is not None
 
 
 def test_a_closed_page_is_freed():

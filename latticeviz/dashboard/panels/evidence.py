@@ -2,9 +2,9 @@
 
 import math
 
+from latticeviz.dashboard.curves import SHOWN_VECTORS
 from latticeviz.dashboard.markup import Element, button, choice, element
 from latticeviz.dashboard.panels.kernel import STEEP_NOTE
-from latticeviz.dashboard.plots.tensor_plots import SHOWN_VECTORS
 from latticeviz.dashboard.results import Results
 from latticeviz.dashboard.store import Store
 from latticeviz.dashboard.wording import STEEP, count, power, quantity, size

@@ -1,1 +1,1 @@
-"""The Bokeh figures. Each is made once and then updated."""
+"""The Bokeh figures. Each is made once, when first needed, and then updated."""

@@ -1,19 +1,15 @@
 """The slice, with the sites drawn over it."""
 
 import numpy as np
-from bokeh.models import (
-    BasicTicker,
-    ColorBar,
-    ColumnDataSource,
-    LinearColorMapper,
-    Range1d,
-)
+from bokeh.models import BasicTicker, ColorBar, Image, Line, LinearColorMapper, Quad, Range1d, Scatter
 
 from latticeviz.arrays import Array
 from latticeviz.dashboard.looks import LINES, Labels, markers, pen_colour
 from latticeviz.dashboard.picture import Picture
-from latticeviz.dashboard.plots.theme import Theme, blank_figure, label_axis, restyle, short_numbers
-from latticeviz.figures.chart import SERIES, palette_for
+from latticeviz.dashboard.plots.theme import Theme, blank_figure, draw, label_axis, restyle, short_numbers, source_for
+from latticeviz.figures.chart import INK, SERIES, palette_for
+
+SIDES = "left", "right", "bottom", "top"
 
 
 class SlicePlot:
@@ -24,31 +20,29 @@ class SlicePlot:
             prefix + "slice", min_border_left=62, min_border_bottom=46, min_border_right=100, **ranges
         )
         self._mapper = LinearColorMapper(palette_for((-1, 1)), low=-1, high=1, nan_color="#00000000", syncable=False)
-        self._image = ColumnDataSource({key: [] for key in ("image", "x", "y", "dw", "dh")}, syncable=False)
-        columns = ("x", "y", "marker", "size", "fill", "alpha", "kind", "species", "charge", "potential")
-        self._sites = ColumnDataSource({key: [] for key in columns}, syncable=False)
-        plot.image("image", "x", "y", "dw", "dh", source=self._image, color_mapper=self._mapper, name="potential")
-        self._blocks = ColumnDataSource(
-            {key: [] for key in ("left", "right", "bottom", "top", "colour")}, syncable=False
-        )
-        self._lines = {name: ColumnDataSource({"x": [], "y": []}, syncable=False) for name in LINES}
-        lines = {
-            name: plot.line("x", "y", source=self._lines[name], name=name, **looks) for name, looks in LINES.items()
+        self._image = source_for("image", "x", "y", "dw", "dh")
+        self._lines = {name: source_for("x", "y") for name in LINES}
+        self._blocks = source_for(*SIDES, "colour")
+        self._sites = source_for("x", "y", "marker", "size", "fill", "alpha", "kind", "species", "charge", "potential")
+        lines = {name: Line(x="x", y="y", **looks) for name, looks in LINES.items()}
+        self._pens, sides = (lines["contours"], lines["arrows"]), {side: side for side in SIDES}
+        block = {"fill_color": "colour", "line_color": "colour", "fill_alpha": 0.1, "line_width": 2.5}
+        site = {"marker": "marker", "size": "size", "fill_color": "fill", "fill_alpha": "alpha", "line_alpha": "alpha"}
+        layers = {
+            "potential": (self._image, Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=self._mapper)),
+            **{name: (self._lines[name], line) for name, line in lines.items()},
+            "halos": (self._blocks, Quad(fill_color=None, line_color="white", line_width=4.5, **sides)),
+            "blocks": (self._blocks, Quad(**block, **sides)),
+            "sites": (self._sites, Scatter(x="x", y="y", line_color=INK, line_width=1.1, **site)),
         }
-        self._pens = lines["contours"].glyph, lines["arrows"].glyph
-        sides = "left", "right", "top", "bottom"
-        plot.quad(*sides, fill_color=None, line_color="white", line_width=4.5, source=self._blocks)
-        plot.quad(*sides, color="colour", fill_alpha=0.1, line_width=2.5, source=self._blocks, name="blocks")
-        looks = {"marker": "marker", "size": "size", "fill_color": "fill", "fill_alpha": "alpha", "line_alpha": "alpha"}
-        plot.scatter("x", "y", source=self._sites, line_color="#14181f", line_width=1.1, name="sites", **looks)
+        for name, (source, glyph) in layers.items():
+            draw(plot, source, glyph, prefix + name)
         self._bar = ColorBar(
             color_mapper=self._mapper, width=14, padding=8, ticker=BasicTicker(), formatter=short_numbers()
         )
         self._has_bar = not prefix
         if self._has_bar:
             plot.add_layout(self._bar, "right")
-        for renderer in plot.renderers:
-            renderer.name = renderer.name and prefix + renderer.name
         plot.grid.visible = False
         plot.xaxis.formatter, plot.yaxis.formatter = short_numbers(), short_numbers()
 
@@ -84,9 +78,21 @@ class SlicePlot:
         if picture.blocks is not None or len(self._blocks.data["left"]):
             sides = np.empty((4, 0)) if picture.blocks is None else picture.blocks.reshape(-1, 4).T.copy()
             colours = [SERIES[n % len(SERIES)] for n in range(sides.shape[1])]
-            self._blocks.data = dict(zip(("left", "right", "bottom", "top", "colour"), (*sides, colours), strict=True))
+            self._blocks.data = dict(zip((*SIDES, "colour"), (*sides, colours), strict=True))
         self._bar.title = labels.quantity
         for axis, name, ends in zip(
             (self.figure.xaxis[0], self.figure.yaxis[0]), labels.directions, view, strict=False
         ):
             label_axis(axis, name, labels.length_unit, ends)
+
+
+class PinnedPlot(SlicePlot):
+    """Beside the present slice, whose colour bar it shares. The server sets its ranges."""
+
+    def __init__(self) -> None:
+        super().__init__("pinned-")
+
+    def show(self, picture: Picture, limits: tuple[float, float], labels: Labels, view: Array) -> None:
+        super().show(picture, limits, labels, view)
+        for side, (start, end) in zip((self.figure.x_range, self.figure.y_range), picture.area.tolist(), strict=True):
+            side.update(start=start, end=end)

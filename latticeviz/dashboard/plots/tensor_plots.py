@@ -1,32 +1,31 @@
 """The Tucker vectors, the singular values and the errors."""
 
 import numpy as np
-from bokeh.models import ColumnDataSource, FixedTicker, Legend, LegendItem, Range1d
+from bokeh.models import FixedTicker, HSpan, Legend, LegendItem, Line, MultiLine, Range1d, Scatter, Segment, Text
 
 from latticeviz.arrays import Array
 from latticeviz.dashboard import curves
 from latticeviz.dashboard.plots.theme import (
     FONT,
-    MUTED,
     Theme,
     blank_figure,
+    draw,
     label_axis,
     powers_of_ten,
     restyle,
     short_numbers,
+    source_for,
 )
 from latticeviz.dashboard.reduction import Reduced
 from latticeviz.dashboard.wording import power
-from latticeviz.figures.chart import SERIES, Bar, thinned
-
-SHOWN_VECTORS = curves.SHOWN_VECTORS
+from latticeviz.figures.chart import MUTED, SERIES, Bar, thinned
 
 
 class VectorsPlot:
-    def __init__(self, name: str = "vectors") -> None:
-        self.figure = plot = blank_figure(name, min_border_left=46, min_border_right=14)
-        self._lines = ColumnDataSource({"xs": [], "ys": [], "colour": []}, syncable=False)
-        plot.multi_line("xs", "ys", line_color="colour", line_width=1.8, source=self._lines, name=f"{name}-lines")
+    def __init__(self) -> None:
+        self.figure = plot = blank_figure("vectors", min_border_left=46, min_border_right=14)
+        self._lines = source_for("xs", "ys", "colour")
+        draw(plot, self._lines, MultiLine(xs="xs", ys="ys", line_color="colour", line_width=1.8), "vectors-lines")
         plot.x_range.range_padding = 0
         plot.xaxis.formatter, plot.yaxis.formatter = short_numbers(), short_numbers()
         plot.yaxis.ticker.desired_num_ticks = 4
@@ -46,16 +45,17 @@ class SingularValuesPlot:
     def __init__(self) -> None:
         options = {"y_axis_type": "log", "x_axis_label": "number k", "y_axis_label": "σₖ / σ₁"}
         self.figure = plot = blank_figure("singular-values", min_border_left=62, min_border_right=14, **options)
-        self._values = ColumnDataSource({"k": [], "sigma": [], "colour": [], "marker": [], "alpha": []}, syncable=False)
-        self._cut = ColumnDataSource({"y": []}, syncable=False)
-        looks = {"color": "colour", "marker": "marker", "fill_alpha": "alpha", "line_alpha": 0}
-        plot.scatter("k", "sigma", source=self._values, size=6.5, name="sigma", **looks)
-        cut = plot.hspan(y="y", source=self._cut, line_color=MUTED, line_dash="dashed", line_width=1.5, name="cut-off")
+        self._values = source_for("k", "sigma", "colour", "marker", "alpha")
+        self._cut = source_for("y")
+        looks = {"fill_color": "colour", "marker": "marker", "fill_alpha": "alpha", "line_alpha": 0}
+        draw(plot, self._values, Scatter(x="k", y="sigma", size=6.5, **looks), "sigma")
+        cut = draw(plot, self._cut, HSpan(y="y", line_color=MUTED, line_dash="dashed", line_width=1.5), "cut-off")
         # The legend never changes: Bokeh drops its symbols when a label does.
-        items = [
-            LegendItem(label=name, renderers=[plot.scatter([np.nan], [np.nan], marker=shape, color=colour, size=8)])
-            for name, shape, colour in zip("xyz", curves.MODE_SHAPES, SERIES, strict=False)
-        ]
+        nowhere, items = source_for("x"), []
+        nowhere.data = {"x": np.array([np.nan])}
+        for name, shape, colour in zip("xyz", curves.MODE_SHAPES, SERIES, strict=False):
+            symbol = Scatter(x="x", y="x", marker=shape, fill_color=colour, line_color=colour, size=8)
+            items.append(LegendItem(label=name, renderers=[draw(plot, nowhere, symbol)]))
         items.append(LegendItem(label="cut-off", renderers=[cut]))
         spacing = {"padding": 1, "spacing": 4, "margin": 2, "label_standoff": 1, "glyph_height": 14, "label_height": 14}
         plot.add_layout(Legend(items=items, orientation="horizontal", **spacing))
@@ -85,13 +85,14 @@ class RankPlot:
     def __init__(self) -> None:
         options = {"y_axis_type": "log", "x_axis_label": "rank", "y_axis_label": "Frobenius error"}
         self.figure = plot = blank_figure("ranks", min_border_left=62, min_border_right=14, **options)
-        self._curves = ColumnDataSource({"rank": [], "error": [], "bound": []}, syncable=False)
-        self._chosen = ColumnDataSource({"rank": [], "error": []}, syncable=False)
-        lines = {"source": self._curves, "line_width": 2}
-        plot.line("rank", "bound", color=MUTED, line_dash="dashed", legend_label="bound", name="rank-curves", **lines)
-        plot.line("rank", "error", color=SERIES[0], legend_label="true error", **lines)
-        plot.scatter("rank", "error", source=self._chosen, size=11, color=SERIES[1])
-        plot.legend.update(location="bottom_left", padding=3, spacing=0, margin=3)
+        self._curves = source_for("rank", "error", "bound")
+        self._chosen = source_for("rank", "error")
+        dashed = Line(x="rank", y="bound", line_color=MUTED, line_dash="dashed", line_width=2)
+        bound = draw(plot, self._curves, dashed, "rank-curves")
+        error = draw(plot, self._curves, Line(x="rank", y="error", line_color=SERIES[0], line_width=2))
+        draw(plot, self._chosen, Scatter(x="rank", y="error", size=11, fill_color=SERIES[1], line_color=SERIES[1]))
+        items = [LegendItem(label="bound", renderers=[bound]), LegendItem(label="true error", renderers=[error])]
+        plot.add_layout(Legend(items=items, location="bottom_left", padding=3, spacing=0, margin=3))
         powers_of_ten(plot.yaxis[0])
 
     def restyle(self, theme: Theme) -> None:
@@ -109,17 +110,16 @@ class ErrorsPlot:
         self.figure = plot = blank_figure(
             "errors", x_axis_type="log", min_border_left=22, min_border_right=14, **ranges
         )
-        columns = ("y", "value", "end", "asked", "colour", "label", "text")
-        self._bars = ColumnDataSource({key: [] for key in columns}, syncable=False)
-        plot.segment(self.FLOOR, "y", "end", "y", color="colour", line_width=6, source=self._bars, name="error-bars")
-        plot.scatter(
-            "asked", "y", marker="dash", angle=np.pi / 2, size=11, line_width=3, source=self._bars, name="asked"
-        )
-        type_ = {"source": self._bars, "text_font": {"value": FONT}, "text_baseline": "bottom", "y_offset": -4}
+        self._bars = source_for("y", "value", "end", "asked", "colour", "label", "text")
+        bar = Segment(x0=self.FLOOR, y0="y", x1="end", y1="y", line_color="colour", line_width=6)
+        self._asked = Scatter(x="asked", y="y", marker="dash", angle=np.pi / 2, size=11, line_width=3)
+        type_ = {"y": "y", "text_font": {"value": FONT}, "text_baseline": "bottom", "y_offset": -4}
         self._texts = [
-            plot.text(self.FLOOR, "y", "label", x_offset=2, **type_),
-            plot.text(1e3, "y", "text", text_align="right", text_font_style="bold", x_offset=-2, **type_),
+            Text(x=self.FLOOR, text="label", x_offset=2, **type_),
+            Text(x=1e3, text="text", text_align="right", text_font_style="bold", x_offset=-2, **type_),
         ]
+        for glyph, name in zip((bar, self._asked, *self._texts), ("error-bars", "asked", None, None), strict=True):
+            draw(plot, self._bars, glyph, name)
         powers_of_ten(plot.xaxis[0])
         plot.xaxis.ticker = FixedTicker(ticks=[10.0**-n for n in range(0, 17, 4)])
         plot.yaxis.visible = plot.grid.visible = False
@@ -127,9 +127,9 @@ class ErrorsPlot:
     def restyle(self, theme: Theme) -> None:
         restyle(self.figure, theme)
         self.figure.outline_line_color = None
-        self.figure.select_one({"name": "asked"}).glyph.line_color = theme.text
+        self._asked.line_color = theme.text
         for text in self._texts:
-            text.glyph.update(text_color=theme.text, text_font_size="14px" if theme.large else "12px")
+            text.update(text_color=theme.text, text_font_size="14px" if theme.large else "12px")
         # Large type leaves no room for the axis, and each bar has its value written on it.
         self.figure.xaxis.visible = not theme.large
 

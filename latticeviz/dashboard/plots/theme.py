@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColorBar, CustomJSTickFormatter, Legend, LogTicker
+from bokeh.models import ColorBar, ColumnDataSource, CustomJSTickFormatter, Glyph, GlyphRenderer, Legend, LogTicker
 from bokeh.plotting import figure
 
 from latticeviz.arrays import Array
 from latticeviz.dashboard.wording import with_unit
+from latticeviz.figures.chart import MUTED
 
 FONT = "system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
-GOOD, BAD, MUTED = "#12a37f", "#e8590c", "#8c94a3"
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,17 @@ class Theme:
 def blank_figure(name: str, **options: Any) -> figure:
     options = {"sizing_mode": "stretch_both", "tools": [], "toolbar_location": None, "min_border": 8} | options
     return figure(name=name, context_menu=None, stylesheets=[":host, * { outline: none !important }"], **options)
+
+
+def source_for(*columns: str) -> ColumnDataSource:
+    """Empty. The browser never sends it back."""
+    return ColumnDataSource({name: [] for name in columns}, syncable=False)
+
+
+def draw(plot: figure, source: ColumnDataSource, glyph: Glyph, name: str | None = None) -> GlyphRenderer:
+    """Bokeh's shorthands make two more glyphs, for selections that never happen here, and every model slows a page."""
+    plot.renderers.append(renderer := GlyphRenderer(data_source=source, glyph=glyph, name=name))
+    return renderer
 
 
 def restyle(plot: figure, theme: Theme) -> None:
