@@ -52,13 +52,16 @@ class Student:
         await self.visitor.current()
         self.visitor.titles.discard(lv.preset(OPENING).title)
 
+    async def click(self) -> float:
+        self.removed.append(site := self.sites.pop())
+        return await self.visitor.click(site[0] * self.step, site[1] * self.step)
+
     async def work(self, seconds: float) -> list[float]:
         end, times = time.monotonic() + seconds, []
         pause = self.random.uniform(0, np.mean(PAUSE_SECONDS))
         while self.sites and time.monotonic() + pause < end:
             await asyncio.sleep(pause)
-            self.removed.append(site := self.sites.pop())
-            times.append(await self.visitor.click(site[0] * self.step, site[1] * self.step))
+            times.append(await self.click())
             pause = self.random.uniform(*PAUSE_SECONDS)
         return times
 
@@ -75,6 +78,21 @@ async def labour(visitor: Visitor, seed: int) -> None:
         scene = lv.preset("NaCl", (64, 64, 64)).remove(random={"count": 10_000, "seed": 100 * seed + number})
         visitor.upload("heavy.json", scene_text(scene).encode())
         await visitor.current()
+
+
+async def arrivals(address: str, count: int, early: Student) -> list[Visitor]:
+    """All at once, while one who is already there goes on clicking."""
+    start, times = time.perf_counter(), []
+    coming = asyncio.gather(*(Visitor().arrive(address) for _ in range(count)))
+    while not (await asyncio.wait([coming], timeout=1))[0] and len(times) < 30:
+        times.append(await early.click())
+    arrived = await coming
+    print(f"The other {count} came together and had their slices in {duration(time.perf_counter() - start)}.")
+    if times:
+        print(
+            f"Meanwhile the first one's clicks took {duration(np.median(times))}, and at worst {duration(max(times))}."
+        )
+    return arrived
 
 
 async def lesson(address: str, students: list[Student], heavy: int, seconds: float) -> list[str]:
@@ -105,14 +123,12 @@ async def measure(address: str, pid: int, options: argparse.Namespace) -> None:
     students = [Student(0, await Visitor().arrive(address))]
     await students[0].begin()
     memory = [["After the first visitor", megabytes(pid)]]
-    start = time.perf_counter()
-    arrived = await asyncio.gather(*(Visitor().arrive(address) for _ in range(1, options.visitors)))
-    print(f"The other {len(arrived)} came together and had their slices in {duration(time.perf_counter() - start)}.")
+    arrived = await arrivals(address, options.visitors - 1, students[0])
     students += [Student(number, visitor) for number, visitor in enumerate(arrived, 1)]
     await asyncio.gather(*(student.begin() for student in students[1:]))
-    before = processor_seconds(pid)
+    before, earlier = processor_seconds(pid), len(students[0].removed)
     rows = [await lesson(address, students, 0, options.seconds)]
-    each = (processor_seconds(pid) - before) / sum(len(student.removed) for student in students)
+    each = (processor_seconds(pid) - before) / (sum(len(student.removed) for student in students) - earlier)
     print(f"A click and all its plots cost the server {duration(each)} of processor time.")
     memory.append([f"With {len(students)} at work", megabytes(pid)])
     rows.append(await lesson(address, students, 2, options.seconds))

@@ -9,7 +9,7 @@ from harness import Result, apart, cost, has, table, timed
 import latticeviz as lv
 from latticeviz.analysis.scaling import rock_salt
 
-TOLERANCE, MARGIN = 1e-6, 3
+TOLERANCE, MARGIN, REPEATS = 1e-6, 3, 9
 SCENES: dict[str, Callable[[], lv.Scene]] = {
     "16×16×1, vacancy and impurity": lambda: lv.preset("vacancy-impurity").replace(),
     "128³ charges": lambda: lv.preset("cubic", repeat=[128] * 3),
@@ -30,7 +30,7 @@ def ours(name: str, per_cell: int, route: str) -> Result:
             return lambda: lv.solve(scene).range_separated(grid, TOLERANCE).long
         return lambda: lv.solve(scene).tucker(grid, TOLERANCE, route=route)
 
-    result = timed(prepare, 3)
+    result = timed(prepare, REPEATS)
     return result._replace(values=(result.values.ranks, result.values.error))
 
 
@@ -46,7 +46,7 @@ def peer(name: str, per_cell: int, ranks: tuple[int, ...], whole: bool) -> Resul
         array = lv.Canonical(canonical.weights, sides).to_dense()
         return array, tucker(array, list(ranks))
 
-    result = timed(lambda: work, 1 if whole else 3)
+    result = timed(lambda: work, 1 if whole else REPEATS)
     array, reduced = result.values
     return result._replace(
         values=(ranks, np.linalg.norm(array - tensorly.tucker_to_tensor(reduced)) / np.linalg.norm(array))

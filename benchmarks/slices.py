@@ -12,20 +12,23 @@ from latticeviz.analysis.scaling import PIXELS, direct_seconds, rock_salt, slice
 from latticeviz.summation.potential import solver_of
 from latticeviz.summation.recent import RECENT
 
+Axes = tuple[np.ndarray, np.ndarray, np.ndarray]
 IONS, GIANT = 128, 10**8
 AXES = {ions: slice_axes(ions) for ions in (IONS, GIANT)}
+# Nothing cancels across the top layer, and its two axes share no sums.
+SURFACE = AXES[IONS][0], AXES[IONS][1] - 0.1, np.array([IONS - 1.0])
 SAMPLE = tuple(np.random.default_rng(0).integers(PIXELS, size=(2, 100)))
 
 
-def points(ions: int) -> np.ndarray:
-    return np.stack(np.meshgrid(*AXES[ions], indexing="ij"), axis=-1)[:, :, 0]
+def points(axes: Axes) -> np.ndarray:
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)[:, :, 0]
 
 
-def fresh(ions: int, vacancies: int) -> Result:
+def fresh(ions: int, vacancies: int, axes: Axes) -> Result:
     def prepare() -> Callable[[], Any]:
         scene = rock_salt(ions, vacancies)
         RECENT.clear()
-        return lambda: lv.solve(scene).on_axes(*AXES[ions])[SAMPLE][:, 0]
+        return lambda: lv.solve(scene).on_axes(*axes)[SAMPLE][:, 0]
 
     return timed(prepare, 21)
 
@@ -54,27 +57,32 @@ def floor() -> Result:
     return timed(lambda: lambda: left.T @ right, 101)._replace(values=len(left))
 
 
-def multipole(vacancies: int) -> Result:
+def multipole(vacancies: int, axes: Axes) -> Result:
     import fmm3dpy
 
     sites = list_sites(rock_salt(IONS, vacancies))
-    given = {"sources": sites.positions.T, "charges": sites.charges, "targets": points(IONS).reshape(-1, 3).T}
+    given = {"sources": sites.positions.T, "charges": sites.charges, "targets": points(axes).reshape(-1, 3).T}
     result = timed(lambda: lambda: fmm3dpy.lfmm3d(eps=1e-4, pgt=1, **given).pottarg)
     return result._replace(values=4 * np.pi * result.values.reshape(PIXELS, PIXELS)[SAMPLE])
 
 
+def beside_multipole(work: str, vacancies: int, axes: Axes) -> Iterator[list[str]]:
+    """Ours runs before the peer and after it, and the slower counts, since the machine's speed drifts."""
+    want, ours = lv.DirectSum(rock_salt(IONS, vacancies)).at(points(axes)[SAMPLE]), apart(fresh, IONS, vacancies, axes)
+    peer = apart(multipole, vacancies, axes) if has("fmm3dpy") else None
+    ours = max(ours, apart(fresh, IONS, vacancies, axes), key=lambda result: result.seconds)
+    yield [work, "latticeviz", *cost(ours), error(ours.values, want), ""]
+    if peer:
+        yield ["", "FMM3D", *cost(peer), error(peer.values, want), f"{peer.seconds / ours.seconds:,.0f}× ours"]
+
+
 def rows() -> Iterator[list[str]]:
-    sample, base = points(IONS)[SAMPLE], 0.0
-    for vacancies in 100, 10_000:
-        work, ours = f"128³ ions, {vacancies:,} vacancies", apart(fresh, IONS, vacancies)
-        want, base = lv.DirectSum(rock_salt(IONS, vacancies)).at(sample), base or ours.seconds
-        yield [work, "latticeviz", *cost(ours), error(ours.values, want), ""]
-        if has("fmm3dpy"):
-            peer = apart(multipole, vacancies)
-            yield ["", "FMM3D", *cost(peer), error(peer.values, want), f"{peer.seconds / ours.seconds:,.0f}× ours"]
+    yield from beside_multipole("128³ ions, 100 vacancies", 100, AXES[IONS])
+    yield from beside_multipole("The same, in the top layer", 100, SURFACE)
+    yield from beside_multipole("128³ ions, 10,000 vacancies", 10_000, AXES[IONS])
     yield ["", "Direct sum, estimated", duration(apart(direct_seconds, IONS)), "", "", ""]
     least, ours = apart(floor), apart(one_more)
-    wrong = error(ours.values, lv.DirectSum(edited(21)).at(sample))
+    wrong = error(ours.values, lv.DirectSum(edited(21)).at(points(AXES[IONS])[SAMPLE]))
     yield [
         "100 vacancies, then one more",
         "latticeviz",
@@ -83,9 +91,15 @@ def rows() -> Iterator[list[str]]:
         f"{ours.seconds / least.seconds:.1f}× the floor",
     ]
     yield ["", f"Floor: one 512 × {least.values} × 512 product", duration(least.seconds), "", "", ""]
-    ours = apart(fresh, GIANT, 100)
-    wrong = error(ours.values, lv.solve(rock_salt(GIANT, 100, 1e-9)).at(points(GIANT)[SAMPLE])) + " (tighter sum)"
-    yield ["10²⁴ ions, 100 vacancies", "latticeviz", *cost(ours), wrong, f"{ours.seconds / base:.1f}× the 128³ time"]
+    base, ours = (apart(fresh, ions, 100, AXES[ions]) for ions in (IONS, GIANT))
+    wrong = error(ours.values, lv.solve(rock_salt(GIANT, 100, 1e-9)).at(points(AXES[GIANT])[SAMPLE])) + " (tighter sum)"
+    yield [
+        "10²⁴ ions, 100 vacancies",
+        "latticeviz",
+        *cost(ours),
+        wrong,
+        f"{ours.seconds / base.seconds:.1f}× the 128³ time",
+    ]
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from scipy.interpolate import BSpline
 from scipy.spatial import distance
 
 from latticeviz.arrays import EPS, Array, chunks
-from latticeviz.errors import BudgetError
+from latticeviz.errors import BudgetError, InputError
 from latticeviz.lattice.crystal import Crystal
 from latticeviz.lattice.edits import Displace, Insert, Remove, Restore, Substitute
 from latticeviz.lattice.picks import picks
@@ -148,7 +148,10 @@ class DirectSum:
         self._length = float(np.linalg.norm(scene.crystal.cell, axis=1).min()) if scene.crystal else 0.0
 
     def _sum(self, points: ArrayLike, on_sites: bool) -> Array:
-        points = np.asarray(points, float).reshape(-1, 3)
+        points = np.asarray(points, float)
+        if points.size and points.shape[-1:] != (3,) and (points.ndim != 1 or points.size % 3):
+            raise InputError(f"points: found shape {points.shape}; give (m, 3), one row of x, y, z for each point")
+        points = points.reshape(-1, 3)
         # A site is the point's own if only rounding parts them.
         own_radius = on_sites * (16 * EPS * np.abs(points).max(axis=1, keepdims=True) + 1e-9 * self._length)
         positions, charges, total = self._sites.positions, self._sites.charges, np.zeros(len(points))

@@ -7,7 +7,7 @@ import numpy as np
 from latticeviz.arrays import Array
 from latticeviz.lattice.scene import layout_of
 from latticeviz.lattice.sites import changes
-from latticeviz.lattice.supercell import rectangular_multiple
+from latticeviz.lattice.supercell import rectangular_cells
 from latticeviz.summation.solver import Solver
 
 
@@ -24,12 +24,12 @@ def classify(solver: Solver) -> Geometry:
     if crystal is None:
         return Geometry("", "A free cluster, grouped by distinct coordinates")
     many = [count > 1 or crystal.surface == "bulk" for count in crystal.shape]
-    loose, matrix = sum(many[vector] for vector in solver.frame.loose), rectangular_multiple(crystal.cell)
-    parts = len(crystal.basis) * (1 if matrix is None or not loose else round(abs(np.linalg.det(matrix))))
+    loose, cells = sum(many[vector] for vector in solver.frame.loose), rectangular_cells(crystal)
+    parts = len(crystal.basis) * (cells if cells and loose else 1)
     growth = ("", "O(L)", "O(L²)", "O(L³)")[loose]
     if not loose and parts == 1:
         classes, text = "", "One rectangular lattice"
-    elif not loose or (matrix is not None and loose == 1 and parts <= 4 * len(crystal.basis)):
+    elif not loose or (cells and loose == 1 and parts <= 4 * len(crystal.basis)):
         classes, text = "A", f"Class A: {parts} rectangular sub-lattices"
         text += f", whose slanted outline takes {growth} blocks" if loose else ""
     elif loose == 1:

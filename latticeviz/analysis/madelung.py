@@ -40,16 +40,15 @@ def formula_unit(crystal: Crystal) -> tuple[str, int]:
     """The formula, and how many sites it has."""
     counts = Counter(site.species for site in crystal.basis)
     units = math.gcd(*counts.values())
-    return "".join(f"{name}{count // units if count > units else ''}" for name, count in counts.items()), len(
-        crystal.basis
-    ) // units
+    formula = "".join(f"{name}{count // units if count > units else ''}" for name, count in counts.items())
+    return formula, len(crystal.basis) // units
 
 
 def madelung(scene: Scene) -> Madelung:
     """Of the scene's perfect crystal, continued without end in three directions."""
-    if scene.crystal is None or any(map(scene.crystal.is_uneven, range(3))):
+    if scene.crystal is None or scene.crystal.has_uneven_planes:
         raise InputError("crystal: found none, or uneven planes; Madelung constants need a periodic crystal")
-    if not is_neutral(scene.crystal):
+    if not is_neutral(scene.crystal.charges):
         raise InputError(f"crystal.basis: found a cell of charge {scene.crystal.charges.sum():+g}; make it neutral")
     return _madelung(scene.crystal.model_copy(update={"repeat": (12, 12, 12), "surface": "bulk"}), scene.units)
 

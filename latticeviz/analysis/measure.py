@@ -7,9 +7,9 @@ import numpy as np
 from latticeviz.analysis.direct import DirectSum, listed_count
 from latticeviz.arrays import Array
 from latticeviz.lattice.sites import extent, point_defects
-from latticeviz.summation.combs import Combs
-from latticeviz.summation.contacts import contacts
 from latticeviz.summation.potential import Potential, solve, solver_of
+from latticeviz.summation.slices.lines import Line
+from latticeviz.summation.slices.plan import Slice
 from latticeviz.summation.solver import Solver
 
 # Site–point pairs that a check may cost.
@@ -32,13 +32,18 @@ class Measured:
 
 def _in_cores(solver: Solver, points: Array) -> Array:
     probes = solver.sources.probes(points @ solver.frame.axes.T)
-    combs = [Combs.of_points(probe, axis.period) for probe, axis in zip(probes, solver.sources.combs, strict=True)]
-    found = contacts(combs, solver.sources, min(solver.scales.core, solver.scales.hole))
+    found = solver.contacts_at(probes, min(solver.scales.core, solver.scales.hole))
     return np.isin(np.arange(len(points)), found.mine)
 
 
+def _as_in_a_slice(potential: Potential, axes: list[Array]) -> Array:
+    """On so few points `on_axes` may sum site by site, which would only compare the direct sum with itself."""
+    solver = solver_of(potential)
+    return potential.on_axes(*axes) if solver.frame.is_turned else Slice(solver, [Line(x) for x in axes]).values()
+
+
 def measure_error(potential: Potential, window: Array | None = None) -> Measured:
-    """Of `on_axes`, on a seeded mesh in a (3, 2) window, or around the scene. One point lies beside a defect."""
+    """Of a slice, on a seeded mesh in a (3, 2) window, or around the scene. One point lies beside a defect."""
     scene, scales = potential.scene, solver_of(potential).scales
     if window is None:
         window = extent(scene, np.eye(3)) + scales.spacing * np.array([-1, 1])
@@ -56,5 +61,5 @@ def measure_error(potential: Potential, window: Array | None = None) -> Measured
     clear = ~_in_cores(solver_of(potential), points)
     reference = DirectSum(scene) if direct else solve(scene.replace(tolerance=max(scene.tolerance / 1000, 1e-12)))
     want = reference.at(points[clear])
-    errors = np.abs(potential.on_axes(*axes).ravel()[clear] - want) / np.maximum(np.abs(want), scales.scale)
+    errors = np.abs(_as_in_a_slice(potential, axes).ravel()[clear] - want) / np.maximum(np.abs(want), scales.scale)
     return Measured(float(errors.max(initial=0)), len(want), direct)

@@ -5,6 +5,7 @@ from scipy import special
 
 from latticeviz.arrays import Array, chunks
 from latticeviz.grid import Grid
+from latticeviz.lattice.frames import in_scene_order
 from latticeviz.summation.potential import Potential, solver_of
 from latticeviz.tensor.budget import Budget
 
@@ -37,7 +38,7 @@ def radial_average(potential: Potential, centre: Array, radii: Array, budget: Bu
 
 def planar_average(potential: Potential, axes: Array, window: Array, count: int, budget: Budget) -> tuple[Array, Array]:
     """Heights along the last of `axes`, and the exact average over each of `count` slabs of a (3, 2) window."""
-    order = axes.argmax(axis=1) if np.array_equal(axes, axes.astype(bool)) else np.arange(3)
+    frame, order = in_scene_order(axes)
     back = np.argsort(order)
     grid = Grid(window[back, 0], window[back, 1], np.array([1, 1, count])[back])
-    return grid.centres(order[2]), solver_of(potential).along(axes[back]).canonical(grid, budget).to_dense().ravel()
+    return grid.centres(order[2]), solver_of(potential).along(frame).canonical(grid, budget).to_dense().ravel()

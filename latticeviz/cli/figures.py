@@ -72,8 +72,4 @@ def drawn(scene: Scene, names: Sequence[str], options: argparse.Namespace) -> di
     tensors = {"grid_points": options.points_per_cell, "tucker_tolerance": checked_tolerance(options.tucker_tolerance)}
     snapshot = Snapshot.of(opening_view(scene, options.plane, options.height), Budget(1e9, 60), **tensors, **settings)
     files = {name: figure_file(snapshot, Path(name).suffix.lower(), charts.PLOTS[plot].chart) for name in names}
-    return {name: _ready(b"".join(parts)) for name, parts in files.items()}
-
-
-def _ready(data: bytes) -> Export:
-    return Export(len(data), True, lambda: iter([data]))
+    return {name: Export.ready(b"".join(parts)) for name, parts in files.items()}

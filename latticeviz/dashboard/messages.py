@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from latticeviz.arrays import Array
-from latticeviz.dashboard import drawing, moving
+from latticeviz.dashboard.gestures import drawing, moving
 from latticeviz.dashboard.keys import SHORTCUTS
 from latticeviz.dashboard.link import open_link
 from latticeviz.dashboard.store import Store

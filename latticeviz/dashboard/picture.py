@@ -8,11 +8,12 @@ import numpy as np
 
 from latticeviz.analysis.geometry import block_bounds
 from latticeviz.arrays import Array
+from latticeviz.dashboard.colour_scale import colour_limits
 from latticeviz.dashboard.reduction import Reduced, tensor_slice
 from latticeviz.dashboard.store import Camera
 from latticeviz.dashboard.wording import STEEP
 from latticeviz.errors import BudgetError, InputError
-from latticeviz.lattice.frames import Axes
+from latticeviz.lattice.frames import Axes, permutation_of
 from latticeviz.lattice.scene import Scene
 from latticeviz.lattice.sites import Sites, crystal_corners, layer_heights, sites_in
 from latticeviz.summation.potential import Potential, solver_of
@@ -68,28 +69,6 @@ def nearest_sites(potential: Potential, axes: Array, camera: Camera, most: int) 
     window[:2] = window[:2].clip(middle - reach, middle + reach) if potential.scene.crystal else window[:2]
     sites = sites_in(potential.scene, axes, window)
     return sites[np.sort(np.argsort(np.linalg.norm(sites.positions - camera.centre, axis=1), kind="stable")[:most])]
-
-
-def colour_limits(values: Array, noise: float, core: float = np.inf) -> tuple[float, float]:
-    """Robust against the singular peaks; symmetric about 0 if both signs matter. Rounded, so that they seldom move.
-
-    Values beyond `core` belong to a steep kernel's cores, of which only the flanks get colours of their own.
-    """
-    sample = values[:: max(1, len(values) // 150) | 1, :: max(1, values.shape[1] // 150) | 1]
-    if (flanks := np.abs(sample[np.abs(sample) > core])).size:
-        sample = sample.clip(-(ceiling := np.percentile(flanks, 70)), ceiling)
-    least, low, high, most = (float(x) for x in np.percentile(sample, [0.02, 1.5, 98.5, 99.98]))
-    # A lone defect fills under a percent of a wide view, and must still show.
-    reach = max(-low, high, max(-least, most) / 12 if max(-low, high) < 100 * noise else 0, noise, 1e-30)
-    if low < 0 < high and high > 100 * -low:
-        # Under a steep kernel the cores dwarf the well, which is what there is to see.
-        reach = -3 * low
-    elif low >= 0 and high > 30 * (typical := float(np.percentile(sample, 75))) > 30 * noise:
-        high = reach = 10 * typical
-    if (least < -0.02 * reach and most > 0.02 * reach) or high - low < noise:
-        return -float(f"{reach:.2g}"), float(f"{reach:.2g}")
-    grain = 10 ** np.floor(np.log10(max(high - low, 1e-6 * reach)) - 1)
-    return float(np.floor(low / grain) * grain), float((np.floor(high / grain) + 1) * grain)
 
 
 def _core(potential: Potential) -> float:
@@ -196,7 +175,7 @@ def _blocks(solver: Solver, axes: Array, camera: Camera) -> Array:
 def tensor_picture(reduced: Reduced, plane: Axes, camera: Camera, show: str) -> Picture:
     """The Tucker tensor's cells in the slice, or their difference from the canonical tensor's."""
     start, axes, error = time.perf_counter(), np.array(plane), show == "error"
-    if not np.array_equal(axes, axes.astype(bool)):
+    if permutation_of(axes) is None:
         raise InputError("the grid tensors lie along x, y and z; choose the xy, xz or yz plane to see them")
     approximate, exact, area = tensor_slice(reduced, axes, camera.window(axes), (camera.width, camera.height))
     picture = _framed(reduced.potential, axes, camera, (approximate - exact if error else approximate).T, area, 0.0)

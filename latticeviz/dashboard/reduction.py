@@ -1,10 +1,13 @@
 """The grid tensors behind the picture, and their error cell by cell."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from latticeviz.analysis.grids import grid_for
 from latticeviz.arrays import Array
 from latticeviz.grid import Grid
 from latticeviz.summation.potential import Potential, solver_of
@@ -13,6 +16,8 @@ from latticeviz.tensor.budget import Budget
 from latticeviz.tensor.canonical import Canonical
 from latticeviz.tensor.rhosvd import Reduction, reduce_canonical, truncate
 from latticeviz.tensor.separated import RangeSeparated
+
+Inputs = tuple[Potential, Grid, float, str, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +35,12 @@ class Reduced:
     def approximation(self) -> Reduction | RangeSeparated:
         """With range separation, `tucker` holds only the long range."""
         return self.separated or self.tucker
+
+
+def reduction_inputs(potential: Potential, centre: Sequence[float], settings: dict[str, Any]) -> Inputs:
+    """What `reduce` takes, short of its budget. The grid of a large crystal lies around `centre`."""
+    grid = grid_for(potential.scene, solver_of(potential).scales.spacing, settings["grid_points"], np.array(centre))
+    return potential, grid, settings["tucker_tolerance"], settings["route"], settings["sweeps"]
 
 
 def reduce(potential: Potential, grid: Grid, tolerance: float, route: str, sweeps: int, budget: Budget) -> Reduced:

@@ -4,15 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from latticeviz.analysis.grids import grid_for
+from latticeviz.analysis.sweeps.rows import row_for
 from latticeviz.dashboard.downloads import next_piece
 from latticeviz.dashboard.jobs import Job
 from latticeviz.dashboard.lessons.steps import follow_lesson, values
-from latticeviz.dashboard.reduction import cell_errors, cut, reduce
+from latticeviz.dashboard.reduction import cell_errors, cut, reduce, reduction_inputs
 from latticeviz.dashboard.sheets.tabs import build_sheet, sheet_inputs
 from latticeviz.dashboard.space import space
 from latticeviz.dashboard.store import Store
-from latticeviz.dashboard.study import next_row
 from latticeviz.dashboard.tasks import View, energies, measure, picture, plans
 from latticeviz.dashboard.worker import QUICK, SLOW, Lane
 from latticeviz.lattice.frames import hashable
@@ -31,7 +30,7 @@ class Results:
         self.energies = Job(energies, slow, report)
         self.exports = Job(plans, slow, report)
         self.download = Job(next_piece, Lane(SLOW), report)
-        self.study = Job(next_row, slow, report)
+        self.study = Job(row_for, slow, report)
         self.lesson = Job(values, slow, report)
         self.sheet = Job(build_sheet, slow, report)
 
@@ -42,8 +41,7 @@ class Results:
     def follow(self, store: Store, hold: bool = False) -> None:
         """With `hold`, only the pictures are started."""
         settings, potential, camera = store.settings, store.potential, store.camera
-        grid = grid_for(store.scene, store.scales.spacing, settings.grid_points, np.array(camera.centre))
-        self.whole.want((potential, grid, settings.tucker_tolerance, settings.route, settings.sweeps), start=False)
+        self.whole.want(reduction_inputs(potential, camera.centre, settings.chosen()), start=False)
         self.reduced.want(self.whole.current and (self.whole.current, settings.rank))
         reduced = self.reduced.current
         source = reduced if settings.show in ("tucker", "error") else potential

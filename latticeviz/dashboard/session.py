@@ -11,7 +11,7 @@ from typing import Any
 
 from latticeviz.dashboard import messages
 from latticeviz.dashboard.downloads import Transfer, check_queue
-from latticeviz.dashboard.drawing import BRUSH_PIXELS
+from latticeviz.dashboard.gestures.drawing import BRUSH_PIXELS
 from latticeviz.dashboard.inbox import MAX_WAITING, Inbox
 from latticeviz.dashboard.jobs import as_input_error
 from latticeviz.dashboard.keys import SHORTCUTS

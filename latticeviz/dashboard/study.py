@@ -6,19 +6,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from latticeviz.analysis.sweeps.base import Options, Sweep
-from latticeviz.analysis.sweeps.rows import fingerprint, plan, row_for
+from latticeviz.analysis.sweeps.rows import fingerprint, plan
 from latticeviz.analysis.sweeps.values import Range, Row
 from latticeviz.dashboard.jobs import Job
 from latticeviz.errors import InputError
 from latticeviz.lattice.scene import Scene
-from latticeviz.tensor.budget import Budget
 
 MAX_ROWS = 500
 REDRAW_SECONDS = 1.5
-
-
-def next_row(sweep: Sweep, value: float, budget: Budget) -> Row:
-    return row_for(sweep, value, budget)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +31,7 @@ class Study:
     """`sweep` is the one last run. It keeps its own scene, so the visitor may go on editing."""
 
     def __init__(self) -> None:
-        self.kind, self.options = "size", Options()
+        self._kind, self.options = "", Options()
         self.sweep: Sweep | None = None
         self.values: list[float] = []
         self.running = False
@@ -46,6 +41,10 @@ class Study:
         self._planned: Sweep | None = None
         self._log = False
 
+    def kind(self, scene: Scene) -> str:
+        """Until one is chosen, the first that the scene allows."""
+        return self._kind or ("size" if scene.crystal else "kernel")
+
     @property
     def rows(self) -> list[Row]:
         return [self._rows[value] for value in self.values if value in self._rows]
@@ -53,26 +52,26 @@ class Study:
     def planned(self, scene: Scene) -> Sweep:
         """What Run would start."""
         if (old := self._planned) and (old.scene.kernel.name, _basis(old.scene)) != (scene.kernel.name, _basis(scene)):
-            self.choose(self.kind)  # the options name sites and parameters that may be gone
+            self.choose(self._kind)  # the options name sites and parameters that may be gone
         old = self._planned
-        if old is None or old.scene is not scene or (old.name, old.options) != (self.kind, self.options):
-            self._planned = old = plan(scene, self.kind, self.options)
+        if old is None or old.scene is not scene or (old.name, old.options) != (self.kind(scene), self.options):
+            self._planned = old = plan(scene, self.kind(scene), self.options)
         return old
 
     def is_outdated(self, scene: Scene) -> bool:
         sweep = self.sweep
-        return sweep is not None and (sweep.name, sweep.options, sweep.scene) != (self.kind, self.options, scene)
+        return sweep is not None and (sweep.name, sweep.options, sweep.scene) != (self.kind(scene), self.options, scene)
 
     def range(self, scene: Scene) -> Range:
         """The kind's default, which follows the scene, except for what the visitor has typed."""
         return replace(self.planned(scene).default_range, **self._typed)
 
     def choose(self, kind: str) -> None:
-        self.kind, self.options, self._typed, self._planned = kind, Options(), {}, None
+        self._kind, self.options, self._typed, self._planned = kind, Options(), {}, None
 
     def set_options(self, scene: Scene, **keys: Any) -> None:
         options = replace(self.options, **keys)
-        self._planned, self.options = plan(scene, self.kind, options), options
+        self._planned, self.options = plan(scene, self.kind(scene), options), options
         if "parameter" in keys:
             self._typed = {}
 

@@ -13,8 +13,7 @@ from latticeviz.errors import InputError
 from latticeviz.io.exports import Export, export_grid, plan
 from latticeviz.lattice.frames import Axes
 from latticeviz.lattice.sites import extent, point_defects
-from latticeviz.summation.defects import defect_energy
-from latticeviz.summation.potential import Potential, solver_of
+from latticeviz.summation.potential import Potential, defect_energy_of, solver_of
 from latticeviz.tensor.budget import Budget
 
 MAX_DOWNLOAD_BYTES = 200_000_000
@@ -49,7 +48,7 @@ def picture(source: Potential | Reduced, minus: Potential | None, view: View, bu
 
 def energies(potential: Potential, budget: Budget) -> tuple[float, float | None]:
     """The defects' energy and, if they are a pair, their binding energy."""
-    energy = defect_energy(solver_of(potential), solver_of(potential.defects_only()), seconds=2)
+    energy = defect_energy_of(potential, seconds=2)
     is_pair = solver_of(potential.defects_only()).sources.sizes.sum() <= 4 and len(point_defects(potential.scene)) == 2
     return energy, potential.binding_energy() if is_pair else None
 

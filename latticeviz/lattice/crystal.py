@@ -64,7 +64,7 @@ class Crystal(Model):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if self.surface == "bulk" and any(self.is_uneven(axis) for axis in range(3)):
+        if self.surface == "bulk" and self.has_uneven_planes:
             raise ValueError("found surface 'bulk' with a list of planes in repeat; use 'cut', or counts")
         if (farthest := np.abs(self.fractions).max()) > MAX_CELLS_AWAY:
             raise ValueError(f"found a basis site at {farthest:g}; 'at' is in fractions of the cell, usually 0 to 1")
@@ -87,6 +87,10 @@ class Crystal(Model):
     @property
     def charges(self) -> Array:
         return np.array([site.charge for site in self.basis])
+
+    @property
+    def has_uneven_planes(self) -> bool:
+        return any(map(self.is_uneven, range(3)))
 
     def is_uneven(self, axis: int) -> bool:
         return not isinstance(self.repeat[axis], int)

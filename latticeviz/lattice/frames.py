@@ -72,6 +72,17 @@ def _along_diagonal(boxes: Boxes, i: int, j: int, sign: int) -> tuple[Boxes, Arr
     return lines, parent[owner]
 
 
+def permutation_of(axes: Array) -> Array | None:
+    """Which of x, y and z each row is, or None unless each is one."""
+    return axes.argmax(axis=1) if np.array_equal(axes, axes.astype(bool)) else None
+
+
+def in_scene_order(axes: Array) -> tuple[Array, Array]:
+    """Rows that are x, y and z are put in that order, to share one frame. Also where each row has gone."""
+    order = permutation_of(axes)
+    return (axes, np.arange(3)) if order is None else (np.eye(3), order)
+
+
 def hashable(axes: Array) -> Axes:
     return tuple(map(tuple, axes.tolist()))
 

@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from latticeviz.arrays import Array
 from latticeviz.lattice.crystal import Crystal
 
 
-def is_neutral(crystal: Crystal) -> bool:
-    return bool(abs(crystal.charges.sum()) <= 1e-9 * np.abs(crystal.charges).sum())
+def is_neutral(charges: Array) -> bool:
+    return bool(abs(charges.sum()) <= 1e-9 * np.abs(charges).sum())
 
 
 def cut_warning(crystal: Crystal) -> str:
     """Why the Coulomb potential inside the cut crystal is not the bulk's, or nothing if it is."""
     charges = crystal.charges
-    if not is_neutral(crystal):
+    if not is_neutral(charges):
         return f"The cell is charged ({charges.sum():+.6g}), so the potential grows with the crystal, without limit."
     places = (crystal.fractions - crystal.fractions.mean(axis=0)) @ np.array(crystal.cell)
     size, gross = abs(np.linalg.det(crystal.cell)) ** (1 / 3), np.abs(charges).sum()

@@ -89,7 +89,7 @@ class Scene(Model):
         _check_inserted(sum(len(edit.sites) for edit in self.edits if isinstance(edit, Insert)))
         if self.crystal and self.crystal.surface == "bulk" and isinstance(self.kernel, Newton):
             charges = self.crystal.charges
-            if not is_neutral(self.crystal):
+            if not is_neutral(charges):
                 raise ValueError(
                     f"crystal.surface: found 'bulk' for a cell of charge {charges.sum():+g}, whose Coulomb sum has no "
                     "bulk limit; make the cell neutral, or use 'cut'"

@@ -39,12 +39,18 @@ def rectangular_multiple(cell: tuple[tuple[float, ...], ...]) -> Array | None:
     return matrix
 
 
+def rectangular_cells(crystal: Crystal) -> int:
+    """How many cells make the rectangular one; 0 if there is none."""
+    matrix = rectangular_multiple(crystal.cell)
+    return 0 if matrix is None else round(abs(np.linalg.det(matrix)))
+
+
 def rectangular(crystal: Crystal) -> Crystal | None:
     """The same lattice in a rectangular cell along x, y and z, with about as many sites. None if it has none."""
     matrix = rectangular_multiple(crystal.cell)
-    if matrix is None or any(map(crystal.is_uneven, range(3))):
+    if matrix is None or crystal.has_uneven_planes:
         return None
-    multiple, inverse = round(abs(np.linalg.det(matrix))), np.linalg.inv(matrix)
+    multiple, inverse = rectangular_cells(crystal), np.linalg.inv(matrix)
     shifts = np.array(list(itertools.product(range(multiple), repeat=3))) @ inverse
     shifts = np.unique(np.rint(shifts * multiple) % multiple, axis=0) / multiple
     basis = [

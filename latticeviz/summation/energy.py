@@ -114,8 +114,7 @@ def way_by_differences(crystal: Crystal, scales: Scales) -> Way:
     """The perfect crystal's energy, from how often each step between cells occurs. For cells that make many blocks."""
     margin = 2 * shell.ORDER if crystal.surface == "bulk" else 0
     cost = 15.0 * math.prod(2 * count + margin - 1 for count in crystal.shape) * len(crystal.basis) ** 2
-    uneven = any(crystal.is_uneven(axis) for axis in range(3))
-    return math.inf if uneven else cost, lambda: _by_differences(crystal, scales)
+    return math.inf if crystal.has_uneven_planes else cost, lambda: _by_differences(crystal, scales)
 
 
 def _steps(crystal: Crystal, site: int, axis: int) -> tuple[Array, Array]:

@@ -108,8 +108,7 @@ class Potential:
 
     def defect_energy(self) -> float:
         """The energy minus the perfect crystal's, with no relaxation. It keeps its digits in a crystal of any size."""
-        whole = Solver(self.scene) if self._solver.defects_only else self._solver
-        return defects.defect_energy(whole, self.defects_only()._solver, ENERGY_SECONDS)
+        return defect_energy_of(self, ENERGY_SECONDS)
 
     def binding_energy(self) -> float:
         """What it takes to part the point defects, their sites' potentials aside: positive if they attract."""
@@ -117,10 +116,7 @@ class Potential:
 
     def canonical(self, grid: Grid) -> Canonical:
         """The cell averages, as a sum of rank-one tensors."""
-        solver = self._solver_on(grid)
-        tensor = solver.canonical(grid, Budget())
-        solver.warn_if_vacant_cells_are_noisy(grid)
-        return tensor
+        return canonical_of(self, grid, Budget())
 
     def _solver_on(self, grid: Grid) -> Solver:
         if not isinstance(grid, Grid):
@@ -164,3 +160,16 @@ def solve(scene: Scene) -> Potential:
 
 def solver_of(potential: Potential) -> Solver:
     return potential._solver
+
+
+def defect_energy_of(potential: Potential, seconds: float) -> float:
+    """Refused if it would take longer."""
+    whole = Solver(potential.scene) if potential._solver.defects_only else potential._solver
+    return defects.defect_energy(whole, potential.defects_only()._solver, seconds)
+
+
+def canonical_of(potential: Potential, grid: Grid, budget: Budget) -> Canonical:
+    solver = potential._solver_on(grid)
+    tensor = solver.canonical(grid, budget)
+    solver.warn_if_vacant_cells_are_noisy(grid)
+    return tensor

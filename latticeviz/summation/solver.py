@@ -99,13 +99,13 @@ class Solver:
         )
         return sum(group.rounding(probes, gaussians, scales.hole) for group in heavy)
 
-    def _contacts(self, probes: Sequence[Probe], radius: float) -> Contacts:
+    def contacts_at(self, probes: Sequence[Probe], radius: float) -> Contacts:
         points = [Combs.of_points(probe, axis.period) for probe, axis in zip(probes, self.sources.combs, strict=True)]
         return contacts(points, self.sources, radius)
 
     def _snapped(self, probes: Sequence[Probe]) -> list[Probe]:
         """Onto the nearest site: far from the origin, no float64 coordinate hits one exactly."""
-        found = self._contacts(probes, SNAP * self.scales.spacing)
+        found = self.contacts_at(probes, SNAP * self.scales.spacing)
         farthest_first = found[np.argsort(-found.distance)]
         ways = np.zeros((3, len(probes[0])))
         ways[:, farthest_first.mine] = farthest_first.way
@@ -113,7 +113,7 @@ class Solver:
 
     def _inside_holes(self, probes: Sequence[Probe], on_sites: bool, gradient: bool) -> Array:
         scales, sources, count = self.scales, self.sources, len(probes[0])
-        found = self._contacts(probes, scales.hole)
+        found = self.contacts_at(probes, scales.hole)
         labels = [found.mine, sources.family[found.theirs]]
         found, charge = found.netted(labels, sources.charge[found.theirs], scales.spacing)
         r = found.distance

@@ -8,6 +8,7 @@ import numpy as np
 
 from latticeviz.arrays import Array, chunks
 from latticeviz.errors import BudgetError
+from latticeviz.lattice.frames import in_scene_order
 from latticeviz.summation.potential import Potential, solver_of
 from latticeviz.summation.slices.lines import Line
 from latticeviz.summation.slices.plan import slice_within
@@ -37,10 +38,9 @@ def plane_values(potential: Potential, axes: Array, lines: Sequence[Line], budge
         if elapsed > 2 * budget.seconds:
             raise BudgetError(f"this slice takes over {2 * budget.seconds:g} s; zoom in, or use a smaller crystal")
 
-    plain = np.array_equal(axes, axes.astype(bool))
-    order = axes.argmax(axis=1) if plain else np.arange(3)
+    frame, order = in_scene_order(axes)
     solver, ordered = solver_of(potential), [lines[n] for n in np.argsort(order)]
-    if planned := slice_within(WHOLE_SECONDS, solver, np.eye(3) if plain else axes, ordered):
+    if planned := slice_within(WHOLE_SECONDS, solver, frame, ordered):
         return Plane(planned.values(check).transpose(order)[..., 0], planned.solver)
     if lines[0].blur:
         raise BudgetError(

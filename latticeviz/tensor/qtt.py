@@ -8,9 +8,10 @@ import numpy as np
 from scipy import linalg
 
 from latticeviz.arrays import EPS, Array, chunks
-from latticeviz.errors import InputError, shown
+from latticeviz.errors import InputError
 from latticeviz.tensor.base import Tensor, checked_tensor
 from latticeviz.tensor.budget import Budget
+from latticeviz.tensor.request import checked_tolerance
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +56,7 @@ class QuantisedTensor:
 def qtt(tensor: Tensor, tolerance: float, budget: Budget | None = None) -> QuantisedTensor:
     """Compress the vectors, to a relative error of `tolerance` in the Frobenius norm of the whole tensor."""
     vectors, budget = checked_tensor("tensor", tensor)._vectors, budget or Budget()
-    if isinstance(tolerance, bool) or not isinstance(tolerance, float | np.floating) or not 1e-14 <= tolerance < 1:
-        raise InputError(f"QTT tolerance: found {shown(tolerance)}; use a value from 1e-14 to below 1")
+    tolerance = checked_tolerance(tolerance, "QTT")
     if not all(each.size for each in vectors):
         raise InputError(f"tensor: found {tensor!r}; pass one with entries and terms")
     numbers = sum(each.shape[1] * 2 ** _levels(len(each)) for each in vectors)

@@ -11,13 +11,13 @@ MAX_SWEEPS = 1000
 Ranks = int | Sequence[int] | None
 
 
-def checked_tolerance(tolerance: float) -> float:
+def checked_tolerance(tolerance: float, kind: str = "Tucker") -> float:
     if (
         isinstance(tolerance, bool)
         or not isinstance(tolerance, int | float | np.floating)
         or not 1e-14 <= tolerance < 1
     ):
-        raise InputError(f"Tucker tolerance: found {shown(tolerance)}; use a value from 1e-14 to below 1")
+        raise InputError(f"{kind} tolerance: found {shown(tolerance)}; use a value from 1e-14 to below 1")
     return float(tolerance)
 
 

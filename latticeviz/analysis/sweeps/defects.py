@@ -8,6 +8,7 @@ import numpy as np
 from latticeviz.arrays import Array
 from latticeviz.errors import InputError
 from latticeviz.lattice.crystal import Crystal
+from latticeviz.lattice.patterns import one_site
 from latticeviz.lattice.scene import Scene, layout_of
 from latticeviz.lattice.sites import Kind, changes, point_defects
 
@@ -86,7 +87,7 @@ def with_defects(scene: Scene, defects: Sequence[Defect]) -> Scene:
     scene, crystal = scene.replace(edits=()), scene.crystal
     assert crystal is not None
     for each in defects:
-        where = {"cells": [[n, n + 1] for n in each.cell], "basis": [each.basis]}
+        where = one_site(np.array([*each.cell, each.basis]))
         if each.kind == Kind.INTERSTITIAL:
             scene = scene.insert(each.species, each.charge, each.position(crystal).tolist())
         elif each.kind == Kind.VACANCY:

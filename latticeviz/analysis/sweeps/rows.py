@@ -17,8 +17,7 @@ from latticeviz.analysis.sweeps.settings import KernelParameter, Tolerance
 from latticeviz.analysis.sweeps.values import Column, Row
 from latticeviz.errors import InputError, shown
 from latticeviz.lattice.scene import Scene, scene_units
-from latticeviz.summation.defects import defect_energy
-from latticeviz.summation.potential import ENERGY_SECONDS, Potential, solve, solver_of
+from latticeviz.summation.potential import ENERGY_SECONDS, Potential, defect_energy_of, solve, solver_of
 from latticeviz.tensor.budget import Budget
 
 KINDS = {kind.name: kind for kind in (Size, Separation, Depth, KernelParameter, Tolerance, Ensemble)}
@@ -61,7 +60,7 @@ def _quantities(case: Case, potential: Potential, seconds: float) -> dict[str, C
         "distance": lambda: case.length,
         "depth": lambda: case.length,
         "site potential": lambda: float(potential.at_sites(np.array([case.probe]))[0]),
-        "defect energy": lambda: defect_energy(solver, solver_of(potential.defects_only()), seconds),
+        "defect energy": lambda: defect_energy_of(potential, seconds),
         "binding energy": potential.binding_energy,
         "energy per site": lambda: solver.energy(seconds) / max(sites, 1),
         "Gaussians": lambda: len(solver.gaussians_for(solver.accuracy.bounds)),

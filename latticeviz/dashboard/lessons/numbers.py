@@ -13,8 +13,7 @@ from latticeviz.dashboard.wording import count, power, quantity, size
 from latticeviz.errors import InputError
 from latticeviz.lattice.crystal import Crystal
 from latticeviz.lattice.scene import scene_units
-from latticeviz.summation.defects import defect_energy
-from latticeviz.summation.potential import Potential, solver_of
+from latticeviz.summation.potential import Potential, defect_energy_of, solver_of
 
 # Each place is the first basis site of a cell: the first cell along a lattice vector for 0, the middle one for 1.
 PLACES = {"centre": (1, 1, 1), "face": (1, 1, 0), "edge": (1, 0, 0), "corner": (0, 0, 0)}
@@ -99,7 +98,7 @@ def _bulk_potential(facts: Facts) -> str:
 
 def _defect_energy(facts: Facts) -> str:
     potential = facts.potential
-    energy = defect_energy(solver_of(potential), solver_of(potential.defects_only()), seconds=2)
+    energy = defect_energy_of(potential, seconds=2)
     return quantity(energy, scene_units(potential.scene).energy, DIGITS, signed=True)
 
 

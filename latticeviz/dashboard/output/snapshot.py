@@ -6,20 +6,19 @@ from typing import Any, Self
 
 import numpy as np
 
-from latticeviz.analysis.grids import grid_for
 from latticeviz.analysis.measure import Measured
 from latticeviz.arrays import Array
 from latticeviz.dashboard import tasks
 from latticeviz.dashboard.jobs import MEMORY, SECONDS
 from latticeviz.dashboard.looks import Limits
 from latticeviz.dashboard.picture import Picture
-from latticeviz.dashboard.reduction import Reduced, cell_errors, cut, reduce
+from latticeviz.dashboard.reduction import Reduced, cell_errors, cut, reduce, reduction_inputs
 from latticeviz.dashboard.sheets.sheet import Sheet
 from latticeviz.dashboard.store import Camera, Store
 from latticeviz.errors import InputError
 from latticeviz.lattice.frames import hashable
 from latticeviz.lattice.scene import Scene, scene_units
-from latticeviz.summation.potential import Potential, solver_of
+from latticeviz.summation.potential import Potential
 from latticeviz.tensor.budget import Budget
 from latticeviz.units import Units
 
@@ -101,10 +100,8 @@ class Snapshot:
         return self.locked_limits.get(picture.show, picture.limits)
 
     def reduced(self) -> Reduced:
-        settings, spacing = self.settings, solver_of(self.potential).scales.spacing
-        grid = grid_for(self.scene, spacing, settings["grid_points"], np.array(self.camera.centre))
-        method = settings["tucker_tolerance"], settings["route"], settings["sweeps"]
-        return self._once("reduced", cut, self._once("whole", reduce, self.potential, grid, *method), settings["rank"])
+        whole = self._once("whole", reduce, *reduction_inputs(self.potential, self.camera.centre, self.settings))
+        return self._once("reduced", cut, whole, self.settings["rank"])
 
     def cell_errors(self) -> tuple[float, float]:
         return self._once("cell_errors", cell_errors, self.reduced(), *self._level())

@@ -10,6 +10,7 @@ from latticeviz.dashboard.store import Store
 from latticeviz.dashboard.wording import with_unit
 from latticeviz.lattice.crystal import Crystal
 from latticeviz.lattice.edits import Edit, Insert
+from latticeviz.lattice.moments import is_neutral
 from latticeviz.lattice.reshape import with_crystal
 
 PAGE = 12
@@ -24,11 +25,7 @@ def _set_basis(store: Store, basis: list[dict[str, Any]], edits: list[Edit] | No
     charges = np.array([site["charge"] for site in basis])
     scene, surface = store.scene if edits is None else store.scene.replace(edits=edits), None
     # Charges are edited one at a time, so the cell passes through charged states, which have no bulk.
-    if (
-        _crystal(store).surface == "bulk"
-        and scene.kernel.name == "newton"
-        and abs(charges.sum()) > 1e-9 * abs(charges).sum()
-    ):
+    if _crystal(store).surface == "bulk" and scene.kernel.name == "newton" and not is_neutral(charges):
         surface, store.hint = "cut", "The cell is charged now, so its surface is cut. Choose Bulk once it is neutral."
     store.commit(with_crystal(scene, basis=basis, surface=surface))
 

@@ -12,7 +12,7 @@ from latticeviz.errors import InputError
 from latticeviz.io.presets import presets
 from latticeviz.lattice.moments import cut_warning, is_neutral
 from latticeviz.lattice.reshape import resized, with_crystal
-from latticeviz.lattice.supercell import rectangular, rectangular_multiple
+from latticeviz.lattice.supercell import rectangular, rectangular_cells
 from latticeviz.summation.potential import solver_of
 
 SURFACES = {
@@ -73,15 +73,11 @@ def _surface(store: Store) -> list[Element]:
     if (
         crystal.surface == "cut"
         and scene.kernel.name == "newton"
-        and is_neutral(crystal)
+        and is_neutral(crystal.charges)
         and (why := cut_warning(crystal))
     ):
         parts.append(element("p.caution", why))
-    if (
-        solver_of(store.potential).frame.loose
-        and np.count_nonzero(crystal.cell) > 3
-        and rectangular_multiple(crystal.cell) is not None
-    ):
+    if solver_of(store.potential).frame.loose and np.count_nonzero(crystal.cell) > 3 and rectangular_cells(crystal):
         tip = "The same lattice in a rectangular cell is far cheaper to sum. The edits are dropped."
         parts.append(button("Use the rectangular cell", tip, partial(_make_rectangular, store)))
     return parts

@@ -34,16 +34,8 @@ def _chosen(where: Where, crystal: Crystal) -> str:
         text = f"{count(where.random.number_of(sites))} random {name or 'sites'}"
     elif where.sites is not None:
         text = count(len(where.sites), "site")
-    elif (
-        shape := "sphere"
-        if where.sphere
-        else "polygon"
-        if where.polygon
-        else "half_spaces"
-        if where.half_spaces
-        else ""
-    ):
-        text = {"half_spaces": "a facetted part"}.get(shape, f"a {shape}")
+    elif where.sphere or where.polygon or where.half_spaces:
+        text = "a sphere" if where.sphere else "a polygon" if where.polygon else "a facetted part"
     elif sites == 1 and where.cells:
         text = f"{name} in cell {', '.join(str(span[0]) for span in where.cells)}"
     else:

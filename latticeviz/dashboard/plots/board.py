@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from latticeviz.dashboard.colour_scale import will_do
 from latticeviz.dashboard.curves import SHOWN_VECTORS, error_bars, visible_part
 from latticeviz.dashboard.looks import slice_labels
 from latticeviz.dashboard.picture import Picture
@@ -76,12 +77,7 @@ class Board:
 def _slice_data(store: Store, picture: Picture, free: bool) -> tuple[Any, ...]:
     """What a slice's `show` takes. Only a `free` picture may move the colour limits."""
     limits = store.limits
-    if picture.show not in limits or (free and not _will_do(limits[picture.show], picture.limits)):
+    if picture.show not in limits or (free and not will_do(limits[picture.show], picture.limits)):
         limits[picture.show] = picture.limits
     labels = slice_labels(picture, store.directions, store.units)
     return picture, limits[picture.show], labels, store.camera.window(store.axes)
-
-
-def _will_do(old: tuple[float, float], new: tuple[float, float]) -> bool:
-    """New limits make the browser colour the whole image twice, and make the scale twitch from click to click."""
-    return (old[0] == -old[1]) == (new[0] == -new[1]) and np.allclose(old, new, 0, 0.06 * (new[1] - new[0]))

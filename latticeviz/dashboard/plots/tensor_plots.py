@@ -59,6 +59,7 @@ class SingularValuesPlot:
         items.append(LegendItem(label="cut-off", renderers=[cut]))
         spacing = {"padding": 1, "spacing": 4, "margin": 2, "label_standoff": 1, "glyph_height": 14, "label_height": 14}
         plot.add_layout(Legend(items=items, orientation="horizontal", **spacing))
+        plot.xaxis.ticker.min_interval = 1
         powers_of_ten(plot.yaxis[0])
 
     def restyle(self, theme: Theme) -> None:
@@ -93,6 +94,7 @@ class RankPlot:
         draw(plot, self._chosen, Scatter(x="rank", y="error", size=11, fill_color=SERIES[1], line_color=SERIES[1]))
         items = [LegendItem(label="bound", renderers=[bound]), LegendItem(label="true error", renderers=[error])]
         plot.add_layout(Legend(items=items, location="bottom_left", padding=3, spacing=0, margin=3))
+        plot.xaxis.ticker.min_interval = 1
         powers_of_ten(plot.yaxis[0])
 
     def restyle(self, theme: Theme) -> None:

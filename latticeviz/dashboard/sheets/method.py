@@ -23,10 +23,6 @@ from latticeviz.tensor.canonical import shared_vectors
 from latticeviz.tensor.qtt import qtt
 
 
-def controls(store: Store) -> list[Element]:
-    return []
-
-
 def inputs(store: Store, reduced: Reduced | None) -> tuple[Any, ...] | None:
     return (reduced, store.settings.axis) if reduced else None
 

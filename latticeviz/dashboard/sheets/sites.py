@@ -28,10 +28,6 @@ MAX_SITES, MAX_ROWS = 2_000, 200
 COLUMNS = "species", "kind", "charge", "x", "y", "z", "potential"
 
 
-def controls(store: Store) -> list[Element]:
-    return []
-
-
 def inputs(store: Store, reduced: Reduced | None) -> tuple[Any, ...]:
     return store.potential, hashable(store.axes), store.camera
 

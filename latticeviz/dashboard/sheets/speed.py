@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from latticeviz.analysis.scaling import CURVES, PIXELS, direct_seconds, seconds_of
-from latticeviz.dashboard.markup import Element, note
+from latticeviz.dashboard.markup import note
 from latticeviz.dashboard.reduction import Reduced
 from latticeviz.dashboard.sheets.sheet import Sheet
 from latticeviz.dashboard.store import Store
@@ -21,10 +21,6 @@ SHOWN = {
     "grid": ("Tucker form of 32³ ions", 3),
 }
 DIRECT_SIZES = 16, 32, 64
-
-
-def controls(store: Store) -> list[Element]:
-    return []
 
 
 def inputs(store: Store, reduced: Reduced | None) -> tuple[Any, ...]:

@@ -9,12 +9,13 @@ from latticeviz.dashboard.markup import Element, element
 from latticeviz.dashboard.plots.sheet_plots import laid_out
 from latticeviz.dashboard.plots.theme import Theme
 from latticeviz.dashboard.reduction import Reduced
-from latticeviz.dashboard.sheets import method, profiles, sites, speed, study
+from latticeviz.dashboard.sheets import method, profiles, sites, speed, study, study_controls
 from latticeviz.dashboard.sheets.sheet import Sheet
 from latticeviz.dashboard.store import Store
 from latticeviz.tensor.budget import Budget
 
 TABS = {"sites": sites, "profiles": profiles, "method": method, "study": study, "speed": speed}
+CONTROLS = {"profiles": profiles.controls, "study": study_controls.controls}
 
 
 def sheet_inputs(store: Store, reduced: Reduced | None) -> tuple[Any, ...] | None:
@@ -30,7 +31,7 @@ def build_sheet(build: Callable[..., Sheet], inputs: tuple[Any, ...], theme: The
 
 
 def sheet_controls(store: Store) -> list[Element]:
-    return tab.controls(store) if (tab := TABS.get(store.settings.tab)) else []
+    return controls(store) if (controls := CONTROLS.get(store.settings.tab)) else []
 
 
 def sheet_text(store: Store, job: Job) -> list[Element]:

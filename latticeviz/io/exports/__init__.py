@@ -35,7 +35,7 @@ FORMATS = {
     ".npz": Format("tensors", npz.plan, on_grid=True),
     ".xyz": Format("sites and charges", xyz.plan),
     ".py": Format("Python script", script.plan),
-    ".json": Format("scene", lambda job: Export.of_text(scene_text(job.scene))),
+    ".json": Format("scene", lambda job: Export.ready(scene_text(job.scene).encode())),
 }
 
 

@@ -8,7 +8,7 @@ from latticeviz.errors import BudgetError
 from latticeviz.grid import Grid
 from latticeviz.io.exports.grids import export_grid
 from latticeviz.lattice.scene import Scene, scene_units
-from latticeviz.summation.potential import Potential, solver_of
+from latticeviz.summation.potential import Potential, canonical_of, solver_of
 from latticeviz.tensor.budget import Budget
 from latticeviz.tensor.canonical import Canonical
 
@@ -24,8 +24,7 @@ class Export:
     chunks: Callable[[], Iterator[bytes]]
 
     @classmethod
-    def of_text(cls, text: str) -> "Export":
-        data = text.encode()
+    def ready(cls, data: bytes) -> "Export":
         return cls(len(data), True, lambda: iter([data]))
 
     @property
@@ -68,11 +67,7 @@ class Job:
         return scene_units(self.scene).potential or "kernel units"
 
     def canonical(self) -> Canonical:
-        """As `Potential.canonical`, but within this job's budget."""
-        solver = self.potential._solver_on(self.grid)
-        tensor = solver.canonical(self.grid, self.budget)
-        solver.warn_if_vacant_cells_are_noisy(self.grid)
-        return tensor
+        return canonical_of(self.potential, self.grid, self.budget)
 
     def too_large(self, size: str, advice: str) -> BudgetError:
         return BudgetError(f"export: the file would take {size} (the limit is {size_text(self.limit)}); {advice}")

@@ -24,7 +24,7 @@ def plan(job: Job) -> Export:
     arguments = "".join(f"    {key}={_literal(value, '    ')},\n" for key, value in keys.items())
     grid = job.grid
     part, energy = (".defects_only()", "defect_energy") if job.defects_only else ("", "energy")
-    return Export.of_text(f'''"""Repeats a latticeviz scene."""
+    text = f'''"""Repeats a latticeviz scene."""
 
 import latticeviz as lv
 
@@ -41,4 +41,5 @@ grid = lv.Grid(
 canonical = potential.canonical(grid)  # cell averages; canonical.to_dense() is the full array
 print("canonical rank", canonical.rank)
 print("{energy}", potential.{energy}())
-''')
+'''
+    return Export.ready(text.encode())

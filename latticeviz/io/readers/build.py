@@ -15,7 +15,7 @@ from latticeviz.lattice.frames import best_frame
 from latticeviz.lattice.moments import cut_warning, is_neutral
 from latticeviz.lattice.reshape import with_crystal
 from latticeviz.lattice.scene import Scene
-from latticeviz.lattice.supercell import rectangular, rectangular_multiple
+from latticeviz.lattice.supercell import rectangular, rectangular_cells
 
 # A crystal's side in Å, by how many lattice vectors lie on no axis: each multiplies the blocks by its count.
 SIDES = (35.0, 30.0, 20.0, 15.0)
@@ -61,14 +61,14 @@ def built(structure: Structure, choices: Choices, notes: list[str]) -> Scene:
     repeat = _default_repeat(scene.crystal, structure.periodic) if choices.repeat is None else choices.counts
     scene = with_crystal(scene, repeat=repeat)
     assert scene.crystal is not None
-    suits_bulk = is_solid and is_neutral(scene.crystal) and not any(map(scene.crystal.is_uneven, range(3)))
+    suits_bulk = is_solid and is_neutral(scene.crystal.charges) and not scene.crystal.has_uneven_planes
     scene = with_crystal(
         scene, surface=("bulk" if suits_bulk else "cut") if choices.surface is None else choices.surface
     )
     assert scene.crystal is not None
     if scene.crystal.surface == "cut" and (warning := cut_warning(scene.crystal)):
         notes.append(warning)
-    if is_solid and 1 < (multiple := _multiple(scene.crystal)) <= MAX_BASIS // len(basis):
+    if is_solid and 1 < (multiple := rectangular_cells(scene.crystal)) <= MAX_BASIS // len(basis):
         notes.append(
             f"This lattice also has a rectangular cell, of {multiple * len(basis)} sites, which is far cheaper to sum. "
             "The rectangular option switches to it."
@@ -104,12 +104,6 @@ def _reshaped(scene: Scene, choices: Choices, notes: list[str]) -> Scene:
     return with_crystal(scene, repeat=choices.counts, surface=choices.surface)
 
 
-def _multiple(crystal: Crystal) -> int:
-    """How many cells make the rectangular one; 0 if there is none."""
-    matrix = rectangular_multiple(crystal.cell)
-    return 0 if matrix is None else round(abs(np.linalg.det(matrix)))
-
-
 def _squared(scene: Scene, notes: list[str]) -> Scene:
     if scene.crystal is None:
         raise InputError("rectangular: the scene has no crystal; leave it out")
@@ -118,7 +112,7 @@ def _squared(scene: Scene, notes: list[str]) -> Scene:
         return scene
     if scene.edits:
         raise InputError("rectangular: found edits, which count the old cells; leave it out, or remove them")
-    check_count(max(_multiple(scene.crystal), 1) * len(scene.crystal.basis), True, "rectangular")
+    check_count(max(rectangular_cells(scene.crystal), 1) * len(scene.crystal.basis), True, "rectangular")
     if (crystal := rectangular(scene.crystal)) is None:
         raise InputError(
             f"rectangular: found no such cell for the lattice {shown(cell.round(3).tolist())}; leave it out"

@@ -5,7 +5,8 @@ from contextlib import suppress
 import numpy as np
 
 from latticeviz.arrays import Array
-from latticeviz.dashboard.drawing import site_at, with_inserted
+from latticeviz.dashboard.gestures.drawing import with_inserted
+from latticeviz.dashboard.gestures.picking import site_at
 from latticeviz.dashboard.store import Drag, Store
 from latticeviz.errors import InputError
 from latticeviz.lattice.patterns import one_site
