@@ -20,8 +20,7 @@ class Columns:
     """Vectors (n, c) as their `norms` and the coordinates of the normalised ones, which `lift` takes back."""
 
     def __init__(self, vectors: Array, budget: Budget) -> None:
-        budget.check()
-        small, self.lift = shortened(vectors)
+        small, self.lift = shortened(vectors, budget)
         self.norms = np.linalg.norm(small, axis=0)
         self.normalised = small / np.where(self.norms > 0, self.norms, 1)
 

@@ -1,6 +1,7 @@
 """Singular vectors of very tall and very wide matrices. Never by a Gram matrix, which loses everything below 1e-8."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import linalg
@@ -11,6 +12,9 @@ from latticeviz.tensor.budget import Budget
 
 # SciPy's LAPACK calls may hold the interpreter lock, so they get only work that ends quickly.
 BRIEF_FLOPS = 2e9
+# Taller matrices fall out of the processor's cache.
+MAX_ROWS = 8192
+Lift = Callable[[Array], Array]
 
 
 def tails(values: Array) -> Array:
@@ -53,12 +57,15 @@ def singular_values(matrix: Array, budget: Budget) -> Array:
     return np.linalg.svd(narrowed(matrix, budget), compute_uv=False)
 
 
-def shortened(matrix: Array) -> tuple[Array, Callable[[Array], Array]]:
+def shortened(matrix: Array, budget: Budget) -> tuple[Array, Lift]:
     """The columns' coordinates in an orthonormal basis Q, and the product with Q, which is cheaper than Q itself."""
     rows, columns = matrix.shape
+    budget.check()
     if rows <= 1.2 * columns:
         return matrix, lambda small: small
-    if 2.0 * rows * columns**2 > BRIEF_FLOPS:
+    if rows > (most := min(MAX_ROWS, BRIEF_FLOPS / (2.0 * columns**2))):
+        if most >= 3 * columns:
+            return _shortened_in_parts(np.array_split(matrix, math.ceil(rows / most)), budget)
         basis, triangle = np.linalg.qr(matrix)
         return triangle, lambda small: basis @ small
     # As one block, Q = I − V T Vᵀ. Only its first columns are wanted, and those take a single long product.
@@ -70,5 +77,16 @@ def shortened(matrix: Array) -> tuple[Array, Callable[[Array], Array]]:
         lifted = (small.T @ top @ -np.triu(block).T @ reflectors.T).T
         lifted[:columns] += small
         return lifted
+
+    return triangle, lift
+
+
+def _shortened_in_parts(parts: Sequence[Array], budget: Budget) -> tuple[Array, Lift]:
+    """Each stretch of rows by itself, and then their triangles together."""
+    triangles, lifts = zip(*(shortened(part, budget) for part in parts), strict=True)
+    triangle, to_parts = shortened(np.vstack(triangles), budget)
+
+    def lift(small: Array) -> Array:
+        return np.vstack([own(rows) for own, rows in zip(lifts, np.split(to_parts(small), len(lifts)), strict=True)])
 
     return triangle, lift
