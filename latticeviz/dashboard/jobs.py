@@ -11,6 +11,8 @@ from latticeviz.errors import InputError
 from latticeviz.tensor.budget import Budget, Cancelled
 
 MEMORY, SECONDS = 6e8, 15.0
+# Takes a call to make, and whether it is urgent.
+Report = Callable[[Callable[[], None], bool], None]
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,8 @@ class Job:
 
     work: Callable[..., Any]
     lane: Lane
-    report: Callable[[Callable[[], None]], None]
+    report: Report
+    urgent: bool = False
     value: Any = None
     failure: InputError | None = None
     wanted: tuple[Any, ...] | None = None
@@ -49,7 +52,7 @@ class Job:
             self._cancel.set()
         if start and inputs is not None and self.is_behind and not self._running:
             self._running, self._cancel = True, threading.Event()
-            self.lane.add(partial(self._run, inputs, Budget(MEMORY, SECONDS, self._cancel)))
+            self.lane.add(partial(self._run, inputs, Budget(MEMORY, SECONDS, self._cancel)), self.urgent)
 
     def _run(self, inputs: tuple[Any, ...], budget: Budget) -> None:
         outcome: Outcome | None
@@ -60,7 +63,7 @@ class Job:
             outcome = None
         except Exception as error:
             outcome = Outcome(inputs, failure=as_input_error(error))
-        self.report(partial(self._record, outcome))
+        self.report(partial(self._record, outcome), self.urgent)
 
     def _record(self, outcome: Outcome | None) -> None:
         self._running = False

@@ -46,6 +46,7 @@ def reduction_inputs(potential: Potential, centre: Sequence[float], settings: di
 def reduce(potential: Potential, grid: Grid, tolerance: float, route: str, sweeps: int, budget: Budget) -> Reduced:
     start, solver = time.perf_counter(), solver_of(potential).along(np.eye(3))
     canonical, separated = solver.canonical(grid, budget), None
+    budget = replace(budget, held=canonical.nbytes)
     if route == "separated":
         separated = range_separated(solver, grid, tolerance, budget)
         tucker = separated.long

@@ -6,7 +6,7 @@ import numpy as np
 
 from latticeviz.analysis.sweeps.rows import row_for
 from latticeviz.dashboard.downloads import next_piece
-from latticeviz.dashboard.jobs import Job
+from latticeviz.dashboard.jobs import Job, Report
 from latticeviz.dashboard.lessons.steps import follow_lesson, values
 from latticeviz.dashboard.reduction import cell_errors, cut, reduce, reduction_inputs
 from latticeviz.dashboard.sheets.tabs import build_sheet, sheet_inputs
@@ -18,9 +18,9 @@ from latticeviz.lattice.frames import hashable
 
 
 class Results:
-    def __init__(self, report: Callable[[Callable[[], None]], None]) -> None:
+    def __init__(self, report: Report) -> None:
         quick, slow = Lane(QUICK), Lane(SLOW)
-        self.picture = Job(picture, quick, report)
+        self.picture = Job(picture, quick, report, urgent=True)
         self.pinned = Job(picture, quick, report)
         self.space = Job(space, quick, report)
         self.whole = Job(reduce, slow, report)

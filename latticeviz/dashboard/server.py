@@ -78,6 +78,8 @@ def serve(
     # Every closed page sets off a full collection on the event loop, which need not walk the imported modules.
     gc.collect()
     gc.freeze()
+    # With a class at work, a full collection halts everyone for a quarter of a second. This makes them rare.
+    gc.set_threshold(30_000)
     server.start()
     print(f"latticeviz is running at {url} (Ctrl+C stops it)", flush=True)
     if not ipaddress.ip_address(address).is_loopback:

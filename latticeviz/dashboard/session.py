@@ -37,6 +37,7 @@ class Session:
         self._lane, self.results = Lane(INPUT), Results(self._later)
         self._handlers: dict[str, Handler] = {}
         self._choices: dict[str, list[Element]] = {}
+        self._link: list[str] | None = None
         self._picture: object = None
         self._timer: threading.Timer | None = None
         self._is_paused = False
@@ -53,7 +54,7 @@ class Session:
     def receive(self, message: messages.Message) -> None:
         for following in self._inbox.put(message):
             if len(self._lane) < MAX_WAITING:
-                self._later(partial(self._handle, following))
+                self._later(partial(self._handle, following), urgent=True)
             else:
                 self._inbox.release(following)
 
@@ -61,7 +62,7 @@ class Session:
         self._closed = True
         self._lane.add(self.results.stop)
 
-    def _later(self, task: Callable[[], None]) -> None:
+    def _later(self, task: Callable[[], None], urgent: bool = False) -> None:
         def run() -> None:
             if not self._closed:
                 task()
@@ -69,7 +70,7 @@ class Session:
                 if len(self._lane) == 1:
                     self._refresh()
 
-        self._lane.add(run)
+        self._lane.add(run, urgent)
 
     def _handle(self, message: messages.Message) -> None:
         self._inbox.release(message)
@@ -100,14 +101,16 @@ class Session:
             return [element("div.problem", element("span", str(picture.failure)), role="alert")]
         if picture.value and picture.value.caution:
             return [element("div.caution", picture.value.caution, role="status")]
-        if not self.store.drag and link_parts(self.store) is None:
+        if self._link is None:
             return [
                 element("div.caution", "This scene is too large for the address. Save it to keep it.", role="status")
             ]
         return []
 
     def _regions(self) -> dict[str, Any]:
-        self._choices = self._choices or choices(self.store)
+        if not self._choices:
+            # Only a message changes these, and a page is described again for every result.
+            self._choices, self._link = choices(self.store), [] if self.store.drag else link_parts(self.store)
         regions = page(self.store, self.results, self._choices)
         regions["banner"], self._handlers = self._banner(regions), {}
         return {
@@ -122,7 +125,7 @@ class Session:
         """The address's parts, with None for each that the browser has already."""
         if self.store.drag:
             return None
-        before, parts = self._sent.get("link", []), link_parts(self.store) or []
+        before, parts = self._sent.get("link", []), self._link or []
         if self._if_new("link", parts) is None:
             return None
         return [None if before[n : n + 1] == [part] else part for n, part in enumerate(parts)]

@@ -12,8 +12,8 @@ log = logging.getLogger("latticeviz")
 LONG_SECONDS, HEAVY_SECONDS = 0.5, 1.0
 # Work done this long ago counts half when turns are given out.
 HALF_LIFE = 5.0
-# A second of waiting cancels this much work, or a stream of newcomers, who have had none, would starve the others.
-WAITING_CREDIT = 1.0
+# A lane with an urgent task counts as having waited this much longer.
+HEAD_START = 2.0
 
 
 class Pool:
@@ -57,6 +57,10 @@ class Pool:
         running = self._running.items()
         return sum(now - start < LONG_SECONDS and lane.usage(now) < HEAVY_SECONDS for lane, start in running)
 
+    def _rank(self, lane: "Lane", now: float) -> float:
+        """Waiting makes up for work, or a stream of newcomers, who have had none, would starve the others."""
+        return lane.usage(now) - (now - self._waiting[lane]) - HEAD_START * bool(lane.urgent)
+
     def _may_start(self, now: float) -> bool:
         if not self._waiting or self._short(now) >= self._width:
             return False
@@ -71,7 +75,7 @@ class Pool:
         with self._changed:
             while not self._may_start(now := time.monotonic()):
                 self._changed.wait(LONG_SECONDS / 4 if self._waiting else None)
-            lane = min(self._waiting, key=lambda each: each.usage(now) - WAITING_CREDIT * (now - self._waiting[each]))
+            lane = min(self._waiting, key=lambda each: self._rank(each, now))
             self._running[lane] = self._started = now
             del self._waiting[lane]
         # Processor time, or on a busy server every lane would look heavy.
@@ -88,16 +92,19 @@ class Lane:
 
     def __init__(self, pool: Pool) -> None:
         self._pool, self._lock = pool, threading.Lock()
-        self._tasks: deque[Callable[[], object]] = deque()
+        self._tasks: deque[tuple[Callable[[], object], bool]] = deque()
+        self.urgent = 0
         self._used, self._when = 0.0, time.monotonic()
 
     def __len__(self) -> int:
         """Tasks waiting or running."""
         return len(self._tasks)
 
-    def add(self, task: Callable[[], object]) -> None:
+    def add(self, task: Callable[[], object], urgent: bool = False) -> None:
+        """A task is `urgent` if it lies between a click and its picture."""
         with self._lock:
-            self._tasks.append(task)
+            self._tasks.append((task, urgent))
+            self.urgent += urgent
             was_idle = len(self._tasks) == 1
         if was_idle:
             self._pool.submit(self)
@@ -108,7 +115,7 @@ class Lane:
 
     def run_first(self) -> None:
         try:
-            self._tasks[0]()
+            self._tasks[0][0]()
         except Exception:
             log.exception("A background task failed")
 
@@ -116,7 +123,7 @@ class Lane:
         now = time.monotonic()
         self._used, self._when = self.usage(now) + seconds, now
         with self._lock:
-            self._tasks.popleft()
+            self.urgent -= self._tasks.popleft()[1]
             has_more = bool(self._tasks)
         if has_more:
             self._pool.submit(self)

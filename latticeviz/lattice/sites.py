@@ -140,9 +140,14 @@ def _states(layout: Layout, index: Array) -> Array:
     changed = changes(layout)
     low, high = index[:, :3].min(axis=0), index[:, :3].max(axis=0)
     changed = changed[((changed.boxes.last >= low) & (changed.boxes.first <= high)).all(axis=1)]
-    _, site, box = Boxes.of_sites(index).overlaps(changed.boxes)
     # The signs cancel for every state but the true one, so the signed sum of the numbers is its number.
-    return np.bincount(site, (changed.sign * changed.state)[box], len(index)).astype(np.intp)
+    signed, small = changed.sign * changed.state, changed.boxes.sizes <= 4
+    _, site, box = Boxes.of_sites(index).overlaps(changed.boxes[~small])
+    # Point defects are many, so they are matched by sorting and not each against every site.
+    points, parent = changed.boxes[small].split(range(3))
+    rows, group = group_rows(*np.vstack([index, np.column_stack([points.first, points.basis])]).T)
+    of_points = np.bincount(group[len(index) :], signed[small][parent], len(rows))[group[: len(index)]]
+    return (np.bincount(site, signed[~small][box], len(index)) + of_points).astype(np.intp)
 
 
 def _listed(boxes: Boxes) -> Array:
