@@ -17,7 +17,7 @@ from refusals import refusals
 from visitor import Visitor, server
 
 import latticeviz as lv
-from latticeviz.dashboard.server import LINGER_SECONDS
+from latticeviz.dashboard.visitors import TIDY_SECONDS
 from latticeviz.io.presets import OPENING
 from latticeviz.io.scene_file import scene_text
 from latticeviz.lattice.sites import point_defects
@@ -138,7 +138,7 @@ async def measure(address: str, pid: int, options: argparse.Namespace) -> None:
     for student in students:
         student.visitor.leave()
     await visits(address, options.visits)
-    await asyncio.sleep(LINGER_SECONDS + 5)
+    await asyncio.sleep(2 * TIDY_SECONDS + 5)
     memory += [["Peak", megabytes(pid, "VmHWM")], [f"After {options.visits} more visits, all gone", megabytes(pid)]]
     table("The server's memory", ["When", "Resident"], memory)
 

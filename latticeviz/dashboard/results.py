@@ -1,7 +1,5 @@
 """Which results the page needs, and in what order: the slice first, then the rest behind it."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from latticeviz.analysis.sweeps.rows import row_for

@@ -21,7 +21,7 @@ from latticeviz.errors import InputError, shown
 from latticeviz.lattice.scene import Scene
 
 LOOPBACK, DEFAULT_PORT = "127.0.0.1", 5006
-# How long a page with no socket is kept. One that connects later is made twice, just when the server is busiest.
+# How long a new page may take to connect. One that connects later is made twice, just when the server is busiest.
 LINGER_SECONDS = 20
 
 

@@ -42,11 +42,15 @@ class Shell(JSComponent):
             pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", autodispatch=False) for plot in board.plots.values()
         ]
         super().__init__(plots=panes, slots=list(board.plots), sizing_mode="stretch_both", margin=0)
-        self._session = Session(scene, board, Outbox(pn.state.curdoc, board.slice.figure).put)
+        self._document = pn.state.curdoc
+        self._session = Session(scene, board, Outbox(self._document, board.slice.figure).put)
         pn.state.on_session_destroyed(partial(_close, self._session))
         VISITORS.enter()
 
     def _handle_msg(self, message: Any) -> None:
+        # A page that loses its socket reloads from its address, so the server need not wait for it to come back.
+        if context := self._document.session_context:
+            context.session.request_expiration()
         if isinstance(message, dict):
             self._session.receive(message)
 

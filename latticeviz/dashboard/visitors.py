@@ -4,13 +4,14 @@ import ctypes
 import gc
 import sys
 import threading
+import time
 
 from latticeviz.lattice.picks import picks
 from latticeviz.summation.recent import RECENT
 
 MAX_VISITORS = 200
-# Long enough for a closed page's jobs to notice, and for a class that leaves together to be tidied after once.
-TIDY_SECONDS = 2.0
+# Long enough for a closed page's jobs to notice, and for the collections not to hold up those who stay.
+TIDY_SECONDS = 4.0
 M_ARENA_MAX = -8
 
 
@@ -27,7 +28,7 @@ def share_one_heap() -> None:
 class Visitors:
     def __init__(self) -> None:
         self.count, self._lock = 0, threading.Lock()
-        self._timer: threading.Timer | None = None
+        self._has_left = self._is_tidying = False
 
     @property
     def is_full(self) -> bool:
@@ -40,18 +41,25 @@ class Visitors:
     def leave(self) -> None:
         with self._lock:
             self.count -= 1
-            if self._timer:
-                self._timer.cancel()
-            self._timer = threading.Timer(TIDY_SECONDS, self._tidy)
-            self._timer.daemon = True
-            self._timer.start()
+            self._has_left = True
+            if not self._is_tidying:
+                self._is_tidying = True
+                threading.Thread(target=self._tidy, name="latticeviz-tidy", daemon=True).start()
+
+    def _is_untidy(self) -> bool:
+        with self._lock:
+            self._is_tidying, self._has_left = self._has_left, False
+            return self._is_tidying
 
     def _tidy(self) -> None:
-        if not self.count:
-            RECENT.clear()
-            picks.cache_clear()
-        gc.collect()
-        _glibc("malloc_trim", 0)
+        """At intervals for as long as pages close, and once after the last."""
+        while self._is_untidy():
+            time.sleep(TIDY_SECONDS)
+            if not self.count:
+                RECENT.clear()
+                picks.cache_clear()
+            gc.collect()
+            _glibc("malloc_trim", 0)
 
 
 VISITORS = Visitors()

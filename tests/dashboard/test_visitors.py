@@ -68,7 +68,7 @@ def test_visitors_of_one_server_see_only_their_own_scenes(monkeypatch):
 
 def test_the_server_keeps_no_document_of_a_visitor_who_has_left(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
-    monkeypatch.setattr("latticeviz.dashboard.server.LINGER_SECONDS", 1)
+    monkeypatch.setattr("latticeviz.dashboard.server.LINGER_SECONDS", 600)
     from visitor import Visitor
 
     documents = []
@@ -222,6 +222,19 @@ def test_waiting_downloads_are_bounded():
     with pytest.raises(lv.InputError, match="4 files are already on their way"):
         check_queue(store)
     assert len(store.downloads) == MAX_DOWNLOADS
+
+
+def test_memory_is_collected_while_pages_keep_closing(monkeypatch):
+    collected, crowd = threading.Event(), visitors.Visitors()
+    monkeypatch.setattr(visitors, "TIDY_SECONDS", 0.2)
+    monkeypatch.setattr(visitors, "gc", SimpleNamespace(collect=collected.set))
+    crowd.enter()
+    for _ in range(1000):
+        crowd.enter()
+        crowd.leave()
+        if collected.wait(0.02):
+            break
+    assert collected.is_set()
 
 
 def test_a_full_server_says_so(monkeypatch):
