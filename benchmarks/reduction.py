@@ -27,11 +27,12 @@ def ours(name: str, per_cell: int, route: str) -> Result:
         scene = SCENES[name]()
         grid = grid_around(scene, per_cell)
         if route == "range-separated":
-            return lambda: lv.solve(scene).range_separated(grid, TOLERANCE).long
+            return lambda: lv.solve(scene).range_separated(grid, TOLERANCE)
         return lambda: lv.solve(scene).tucker(grid, TOLERANCE, route=route)
 
     result = timed(prepare, REPEATS)
-    return result._replace(values=(result.values.ranks, result.values.error))
+    tensor = result.values
+    return result._replace(values=(getattr(tensor, "long", tensor).ranks, tensor.error, tensor.nbytes))
 
 
 def peer(name: str, per_cell: int, ranks: tuple[int, ...], whole: bool) -> Result:
@@ -48,15 +49,15 @@ def peer(name: str, per_cell: int, ranks: tuple[int, ...], whole: bool) -> Resul
 
     result = timed(lambda: work, 1 if whole else REPEATS)
     array, reduced = result.values
-    return result._replace(
-        values=(ranks, np.linalg.norm(array - tensorly.tucker_to_tensor(reduced)) / np.linalg.norm(array))
-    )
+    error = np.linalg.norm(array - tensorly.tucker_to_tensor(reduced)) / np.linalg.norm(array)
+    return result._replace(values=(ranks, error, None))
 
 
 def row(work: str, by: str, result: Result, base: Result | None = None) -> list[str]:
-    ranks, error = result.values
-    ratio = f"{result.seconds / base.seconds:.1f}× ours" if base else ""
-    return [work, by, *cost(result), ", ".join(map(str, ranks)), f"{error:.1e}", ratio]
+    ranks, error, nbytes = result.values
+    ratio = f"{float(f'{result.seconds / base.seconds:.3g}'):,g}× ours" if base else ""
+    stored = f"{nbytes / 1e6:.2g} MB" if nbytes else ""
+    return [work, by, *cost(result), ", ".join(map(str, ranks)), stored, f"{error:.1e}", ratio]
 
 
 def rows() -> Iterator[list[str]]:
@@ -72,4 +73,4 @@ def rows() -> Iterator[list[str]]:
 
 
 def main() -> None:
-    table(__doc__, ["Work", "By", "Time", "Peak memory", "Ranks", "Error", "Ratio"], rows())
+    table(__doc__, ["Work", "By", "Time", "Peak memory", "Ranks", "Stored", "Error", "Ratio"], rows())

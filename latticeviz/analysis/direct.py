@@ -149,7 +149,7 @@ class DirectSum:
 
     def _sum(self, points: ArrayLike, on_sites: bool) -> Array:
         points = np.asarray(points, float)
-        if points.size and points.shape[-1:] != (3,) and (points.ndim != 1 or points.size % 3):
+        if points.size % 3 or (points.size > 3 and points.ndim > 1 and points.shape[-1] != 3):
             raise InputError(f"points: found shape {points.shape}; give (m, 3), one row of x, y, z for each point")
         points = points.reshape(-1, 3)
         # A site is the point's own if only rounding parts them.

@@ -16,7 +16,7 @@ from latticeviz.summation.solver import Solver
 from latticeviz.tensor.budget import Budget
 
 # Estimated seconds that a plane may take whole, or else coarsely and point by point.
-WHOLE_SECONDS, COARSE_SECONDS = 6.0, 1.5
+WHOLE_SECONDS, COARSE_SECONDS = 10.0, 1.5
 
 
 @dataclass(frozen=True, eq=False)
