@@ -90,6 +90,11 @@ class Boxes:
             boxes.stride[cut, axis] = boxes.count[cut, axis] = 1
         return boxes, parent
 
+    def sites(self) -> tuple[Array, Array]:
+        """Every site as a row (i, j, k, b), and the box that it came from."""
+        cells, parent = self.split(range(3))
+        return np.column_stack([cells.first, cells.basis]), parent
+
     def overlaps(self, other: "Boxes") -> tuple["Boxes", Array, Array]:
         """Every non-empty intersection of one of these with one of the others, and the numbers of the two."""
         pairs = [np.empty((2, 0), np.intp)]

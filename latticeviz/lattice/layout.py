@@ -11,7 +11,7 @@ from latticeviz.arrays import Array, group_rows
 from latticeviz.errors import BudgetError
 from latticeviz.lattice.boxes import Boxes
 from latticeviz.lattice.crystal import Crystal, Site
-from latticeviz.lattice.edits import Edit, Insert, State
+from latticeviz.lattice.edits import Edit, State
 from latticeviz.lattice.frames import row_axis
 from latticeviz.lattice.regions import Regions, apply_to_regions
 from latticeviz.lattice.runs import apply_to_runs
@@ -70,7 +70,7 @@ def whole_crystal(crystal: Crystal) -> Boxes:
 
 
 def resolve(crystal: Crystal | None, edits: Sequence[Edit]) -> Layout:
-    inserted = tuple(site for edit in edits if type(edit) is Insert for site in edit.sites)
+    inserted = tuple(site for edit in edits if edit.do == "insert" for site in edit.sites)
     if crystal is None:
         nothing = Regions.perfect(Boxes.joined([]))
         return Layout(None, nothing, nothing, [State()], inserted)

@@ -144,16 +144,15 @@ def _states(layout: Layout, index: Array) -> Array:
     signed, small = changed.sign * changed.state, changed.boxes.sizes <= 4
     _, site, box = Boxes.of_sites(index).overlaps(changed.boxes[~small])
     # Point defects are many, so they are matched by sorting and not each against every site.
-    points, parent = changed.boxes[small].split(range(3))
-    rows, group = group_rows(*np.vstack([index, np.column_stack([points.first, points.basis])]).T)
+    points, parent = changed.boxes[small].sites()
+    rows, group = group_rows(*np.vstack([index, points]).T)
     of_points = np.bincount(group[len(index) :], signed[small][parent], len(rows))[group[: len(index)]]
     return (np.bincount(site, signed[~small][box], len(index)) + of_points).astype(np.intp)
 
 
 def _listed(boxes: Boxes) -> Array:
     small = boxes[boxes.sizes <= 16]
-    sites = small[np.cumsum(small.sizes) <= MAX_DEFECT_MARKS].split(range(3))[0]
-    return np.column_stack([sites.first, sites.basis])
+    return small[np.cumsum(small.sizes) <= MAX_DEFECT_MARKS].sites()[0]
 
 
 def sites_in(scene: Scene, axes: Array, window: Array, defects_only: bool = False) -> Sites:
@@ -185,8 +184,7 @@ def all_point_defects(scene: Scene) -> Sites:
         raise BudgetError(
             f"edits: found about {count:.2g} changed sites; use at most {MAX_DEFECT_MARKS:,} point defects"
         )
-    sites = boxes.split(range(3))[0]
-    index = np.column_stack([sites.first, sites.basis])
+    index, _ = boxes.sites()
     found = described(layout, index[group_rows(*index.T)[0]])
     return found[found.kind != Kind.REGULAR]
 
@@ -196,8 +194,7 @@ def sites_near(crystal: Crystal, point: Array, cells: int = 2) -> Array:
     middle = point @ np.linalg.inv(crystal.cell) - crystal.fractions.mean(axis=0)
     starts = [int(crystal.cells_between(axis, middle[axis], middle[axis])[0]) for axis in range(3)]
     ranges = [range(max(s - cells - 1, 0), min(s + cells, n)) for s, n in zip(starts, crystal.shape, strict=True)]
-    sites = Boxes.of_ranges(ranges, range(len(crystal.basis))).split(range(3))[0]
-    return np.column_stack([sites.first, sites.basis])
+    return Boxes.of_ranges(ranges, range(len(crystal.basis))).sites()[0]
 
 
 def layer_heights(scene: Scene, normal: Array, point: Array) -> Array:

@@ -31,21 +31,25 @@ class Axis:
     def __len__(self) -> int:
         return self.mix.shape[0]
 
+    def rows(self, factors: Array) -> tuple[Array, Array, Array]:
+        """Those rows of `mix` as CSR data, indices and indptr, without the cost of making a matrix."""
+        lengths = np.diff(self.mix.indptr)[factors]
+        owner, place = ragged(lengths)
+        entries = self.mix.indptr[factors][owner] + place
+        return self.mix.data[entries], self.mix.indices[entries], np.r_[0, np.cumsum(lengths)]
+
     def only(self, factors: Array) -> "Axis":
         if len(factors) == len(self):
             return self
         if self.is_plain:
             return Axis.plain(self.combs[factors])
-        starts, lengths = self.mix.indptr[factors], np.diff(self.mix.indptr)[factors]
-        owner, place = ragged(lengths)
-        entries = starts[owner] + place
-        combs, columns = used(self.mix.indices[entries], len(self.combs))
-        parts = self.mix.data[entries], columns, np.r_[0, np.cumsum(lengths)]
-        return Axis(self.combs[combs], sparse.csr_array(parts, shape=(len(factors), len(combs))))
+        weights, which, starts = self.rows(factors)
+        combs, columns = used(which, len(self.combs))
+        return Axis(self.combs[combs], sparse.csr_array((weights, columns, starts), shape=(len(factors), len(combs))))
 
-    @property
+    @cached_property
     def is_points(self) -> bool:
-        return self.cost == len(self.combs)
+        return not (self.combs.count > 1).any()
 
     @cached_property
     def _matrix(self) -> Array | sparse.csr_array:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
-from latticeviz.arrays import Array, chunks, ragged, used
+from latticeviz.arrays import Array, chunks, used
 from latticeviz.summation import gauss
 from latticeviz.summation.assembly import Assembly, Axis
 from latticeviz.summation.combs import Combs, Probe
@@ -131,14 +131,11 @@ def _factors(axis: Axis, probe: Probe, t: Array) -> Array:
 
 def _point_factors(axis: Axis, factors: Array, probe: Probe, t: Array) -> Array:
     """(m, probe): factor factors[n] at the width t[n], on an axis of single points."""
-    mix = axis.mix
     if axis.is_plain:
         return _point_gaussians(axis.combs, factors, probe, t)
-    lengths = np.diff(mix.indptr)[factors]
-    owner, place = ragged(lengths)
-    entries = mix.indptr[factors][owner] + place
-    parts = mix.data[entries], np.arange(len(entries)), np.r_[0, np.cumsum(lengths)]
-    return np.asarray(sparse.csr_array(parts) @ _point_gaussians(axis.combs, mix.indices[entries], probe, t[owner]))
+    weights, which, starts = axis.rows(factors)
+    gaussians = _point_gaussians(axis.combs, which, probe, np.repeat(t, np.diff(starts)))
+    return np.asarray(sparse.csr_array((weights, np.arange(len(weights)), starts)) @ gaussians)
 
 
 def _point_gaussians(combs: Combs, which: Array, probe: Probe, t: Array) -> Array:
